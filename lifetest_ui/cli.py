@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import codecs
+import io
 import os
 import socket
 import sys
@@ -41,7 +43,23 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _allow_any_text() -> None:
+    """Windows gives a redirected stream a code page that has no ∞ and no Greek. Such text is spelled out instead."""
+    codecs.register_error("spelled out", _spelled_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spelled out")
+
+
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    text = error.object[error.start : error.end]
+    return text.replace("∞", "inf").encode("ascii", "backslashreplace").decode(), error.end
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    _allow_any_text()
     args = _parser().parse_args(arguments)
     try:
         run = import_module(f"lifetest_ui.commands.{args.command}").run if args.command else _serve

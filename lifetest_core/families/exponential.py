@@ -15,11 +15,12 @@ class Exponential(Family):
     name, title = "exponential", "Exponential"
     formula = r"R(t) = \exp(-t/\text{scale})"
     parameters = (Parameter("scale", "The mean life", time_power=1),)
+    location_scale = True
 
     def hazards(self, s: Value, log_scale: Value) -> tuple[Value, Value]:
         return -log_scale, exp(s - log_scale)
 
-    def log_time(self, hazard: Any, log_scale: Any) -> Any:
+    def log_time(self, hazard: Any, log_scale: Value) -> Value:
         return log_scale + np.log(hazard)
 
     def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:

@@ -45,6 +45,7 @@ class Family(ABC):
     title: str
     formula: str  # LaTeX
     parameters: tuple[Parameter, ...]
+    location_scale: bool = False  # of ln T. It makes some tests pivotal, and `log_time` must then use `jets` too
     unit_note: str = ""  # set where the fit depends on the time unit
     limit_note: str = ""  # what it means when the fit runs away
 

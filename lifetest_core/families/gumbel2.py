@@ -25,14 +25,15 @@ class Gumbel2(Family):
         Parameter("alpha", "The larger, the less lives vary"),
         Parameter("beta", "The larger, the longer the life", time_power="alpha"),
     )
+    location_scale = True
 
     def hazards(self, s: Value, log_alpha: Value, log_beta: Value) -> tuple[Value, Value]:
         z = log_beta - exp(log_alpha) * s
         hazard = -log_extreme_cdf(z)
         return (z + hazard) + log_alpha - s - exp(z), hazard
 
-    def log_time(self, hazard: Any, log_alpha: Any, log_beta: Any) -> Any:
-        return (log_beta + _standard_time(hazard)) * np.exp(-log_alpha)
+    def log_time(self, hazard: Any, log_alpha: Value, log_beta: Value) -> Value:
+        return (log_beta + _standard_time(hazard)) * exp(-log_alpha)
 
     def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
         location, spread = anchor.location_and_spread(_standard_time)

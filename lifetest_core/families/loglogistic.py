@@ -20,14 +20,15 @@ class Loglogistic(Family):
         Parameter("shape", "The larger, the less lives vary"),
         Parameter("scale", "The median life", time_power=1),
     )
+    location_scale = True
 
     def hazards(self, s: Value, log_shape: Value, log_scale: Value) -> tuple[Value, Value]:
         z = exp(log_shape) * (s - log_scale)
         hazard = softplus(z)
         return (z - hazard) + log_shape - s, hazard
 
-    def log_time(self, hazard: Any, log_shape: Any, log_scale: Any) -> Any:
-        return log_scale + log_expm1(hazard) * np.exp(-log_shape)
+    def log_time(self, hazard: Any, log_shape: Value, log_scale: Value) -> Value:
+        return log_scale + log_expm1(hazard) * exp(-log_shape)
 
     def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
         location, spread = anchor.location_and_spread(log_expm1)

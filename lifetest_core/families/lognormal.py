@@ -24,14 +24,15 @@ class Lognormal(Family):
         Parameter("mu", "The mean of ln(life)", "real", time_power=1),
         Parameter("sigma", "The standard deviation of ln(life)"),
     )
+    location_scale = True
 
     def hazards(self, s: Value, mu: Value, log_sigma: Value) -> tuple[Value, Value]:
         z = (mu - s) * exp(-log_sigma)
         hazard = -log_normal_cdf(z)
         return hazard - 0.5 * (z * z) - (log_sigma + 0.5 * np.log(2 * np.pi)) - s, hazard
 
-    def log_time(self, hazard: Any, mu: Any, log_sigma: Any) -> Any:
-        return mu + np.exp(log_sigma) * _standard_time(hazard)
+    def log_time(self, hazard: Any, mu: Value, log_sigma: Value) -> Value:
+        return mu + exp(log_sigma) * _standard_time(hazard)
 
     def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
         mu, sigma = anchor.location_and_spread(_standard_time)

@@ -19,13 +19,14 @@ class Weibull(Family):
         Parameter("shape", "Above 1, units wear out; below 1, they fail early"),
         Parameter("scale", "The time by which 63.2% fail", time_power=1),
     )
+    location_scale = True
 
     def hazards(self, s: Value, log_shape: Value, log_scale: Value) -> tuple[Value, Value]:
         z = exp(log_shape) * (s - log_scale)
         return z + log_shape - s, exp(z)
 
-    def log_time(self, hazard: Any, log_shape: Any, log_scale: Any) -> Any:
-        return log_scale + np.log(hazard) * np.exp(-log_shape)
+    def log_time(self, hazard: Any, log_shape: Value, log_scale: Value) -> Value:
+        return log_scale + np.log(hazard) * exp(-log_shape)
 
     def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
         return [(np.log(anchor.slope), anchor.s - anchor.log_hazard / anchor.slope)]

@@ -8,14 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from lifetest_core.inference.bootstrap import Resamples
+from lifetest_core.inference.bootstrap import FEWEST_RESAMPLES, Resamples, sample_quantiles
+from lifetest_core.inference.calibration import critical_roots
 from lifetest_core.inference.interval import opened, tails
+from lifetest_core.inference.large_sample import profile_suffices
 from lifetest_core.inference.maxima import Maxima
 from lifetest_core.inference.profile import where_root_is
 from lifetest_core.models.quantity import LINKS, Point, Quantity
-
-FEWEST_RESAMPLES = 19
-_RARE = 0.005
 
 
 class _Request(NamedTuple):
@@ -60,7 +59,7 @@ def _at_roots(asked: _Request, roots: np.ndarray) -> np.ndarray:
     size = len(asked.point.value)
     places = np.tile(np.arange(size), 2)
     members = places if len(asked.maxima.x) > 1 else np.zeros_like(places)
-    linked = where_root_is(asked.maxima, asked.quantity.take(places), np.repeat(roots, size), members)
+    linked = where_root_is(asked.maxima, asked.quantity.take(places), np.repeat(roots, size), members).linked
     return asked.quantity.link.natural(linked).reshape(2, size)
 
 
@@ -69,16 +68,16 @@ def _profile(asked: _Request) -> np.ndarray:
 
 
 def _calibrated(asked: _Request) -> np.ndarray:
-    if asked.quantity.can_be_zero and asked.point.value[0] == 0:  # resamples cannot fall below a truth of 0
-        return _profile(asked)
-    roots = _sample_ends(asked.direction * asked.resamples.roots(asked.quantity), asked.level, asked.side)
-    if asked.resamples.share_on_boundary > _RARE:  # the boundary cuts their roots short, but not those at the truth
-        roots = np.array([np.minimum(roots[0], asked.z[0]), np.maximum(roots[1], asked.z[1])])
-    return _at_roots(asked, asked.direction * roots[:, 0] * (asked.chances % 1 > 0))
+    chances = asked.chances if asked.quantity.link.rising else 1 - asked.chances
+    return _at_roots(asked, critical_roots(asked.maxima, asked.quantity, chances, asked.resamples))
+
+
+def _automatic(asked: _Request) -> np.ndarray:
+    return _profile(asked) if profile_suffices(asked.maxima.likelihood) else _calibrated(asked)
 
 
 def _sample_ends(sample: np.ndarray, level: float, side: str, shortest: bool = False) -> np.ndarray:
-    """A column of two order statistics. The chance p stands at rank p (B + 1), which is exact for a pivot."""
+    """A column of two order statistics."""
     sample = np.sort(sample[~np.isnan(sample)])
     if len(sample) < FEWEST_RESAMPLES:
         return np.full((2, 1), np.nan)
@@ -86,10 +85,7 @@ def _sample_ends(sample: np.ndarray, level: float, side: str, shortest: bool = F
         gap = min(len(sample) - 1, int(np.ceil(level * (len(sample) + 1) - 1e-9)))
         first = int(np.argmin(np.nan_to_num(sample[gap:] - sample[: len(sample) - gap], nan=np.inf, posinf=np.inf)))
         return sample[[first, first + gap], None]
-    rank = np.clip(np.round(tails(level, side) * (len(sample) + 1) - 1, 9), 0, len(sample) - 1)
-    below, above = sample[np.floor(rank).astype(int)], sample[np.ceil(rank).astype(int)]
-    between = np.where(np.isinf(below), below, below + (rank % 1) * (above - below))
-    return np.where(below == above, below, between)[:, None]
+    return sample_quantiles(sample, tails(level, side))[:, None]
 
 
 def _percentile(asked: _Request, shortest: bool = False) -> np.ndarray:
@@ -107,7 +103,7 @@ def _bootstrap_t(asked: _Request, shortest: bool = False) -> np.ndarray:
 
 
 class Method(NamedTuple):
-    """`needs` is "" for a formula, "resamples" for any bootstrap, and "model" for one from the fitted model."""
+    """`needs` is "resamples" for a method that may simulate the test, and "" for a formula."""
 
     title: str
     reading: str
@@ -116,9 +112,15 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "profile": Method("Profile likelihood", "All values that the data do not reject. A good default.", _profile),
+    "auto": Method(
+        "Automatic", "Calibrated, unless there are so many failures that it is not needed.", _automatic, "resamples"
+    ),
+    "profile": Method("Profile likelihood", "All values that the data do not reject. For many failures.", _profile),
     "calibrated": Method(
-        "Calibrated", "Profile likelihood, corrected by simulation. The best with few failures.", _calibrated, "model"
+        "Calibrated",
+        "Profile likelihood, corrected by simulation. The best with few failures.",
+        _calibrated,
+        "resamples",
     ),
     "wald": Method("Wald", "Estimate ± z standard errors. Needs many failures, and can leave the valid range.", _wald),
     "log_wald": Method("Log-Wald", "Wald on a log scale, as most reliability software gives it.", _log_wald),
@@ -131,12 +133,12 @@ METHODS = {
         lambda asked: _percentile(asked, shortest=True),
         "resamples",
     ),
-    "bootstrap_t": Method("Bootstrap-t", "Wald, with critical values from the resamples.", _bootstrap_t, "model"),
+    "bootstrap_t": Method("Bootstrap-t", "Wald, with critical values from the resamples.", _bootstrap_t, "resamples"),
     "bootstrap_t_shortest": Method(
         "Bootstrap-t, shortest",
         "Bootstrap-t with the two critical values that lie closest together.",
         lambda asked: _bootstrap_t(asked, shortest=True),
-        "model",
+        "resamples",
     ),
 }
 

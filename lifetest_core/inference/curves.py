@@ -69,7 +69,9 @@ def profile_curve(fitted: Fit, target: Target, points: int = 41) -> tuple[np.nda
     """Rising values of the target, and the profile likelihood of each as a share of the highest."""
     quantity = quantity_of(space_of(fitted), target)
     roots = np.linspace(-_WIDEST_ROOT, _WIDEST_ROOT, points)
-    values = quantity.link.natural(where_root_is(maxima_of(fitted), quantity, roots, np.zeros(points, dtype=int)))
+    values = quantity.link.natural(
+        where_root_is(maxima_of(fitted), quantity, roots, np.zeros(points, dtype=int)).linked
+    )
     # A side that never falls this far ends at the edge of the range, where its height is not known.
     known = (values > quantity.link.valid[0]) & (values < quantity.link.valid[1]) | (roots == 0) & np.isfinite(values)
     if len(np.unique(values[known])) < 3:

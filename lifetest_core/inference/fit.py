@@ -13,13 +13,15 @@ import numpy as np
 from lifetest_core.data.batch import blocks_of
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
-from lifetest_core.inference.bootstrap import Resamples, resampler_for
-from lifetest_core.inference.confidence import FEWEST_RESAMPLES, METHODS, limits
+from lifetest_core.inference.bootstrap import FEWEST_RESAMPLES, Resamples
+from lifetest_core.inference.confidence import METHODS, limits
 from lifetest_core.inference.diagnosis import check_estimable, why_no_estimate
-from lifetest_core.inference.interval import Interval, tails
+from lifetest_core.inference.interval import Interval, side_for, tails
+from lifetest_core.inference.large_sample import profile_suffices
 from lifetest_core.inference.likelihood import Likelihood
 from lifetest_core.inference.maxima import Maxima, search
 from lifetest_core.inference.notes import fit_notes
+from lifetest_core.inference.resampling import resampler_for
 from lifetest_core.jets import quiet
 from lifetest_core.limits import MAX_REPLICATES, one_of, valid_seed, whole
 from lifetest_core.models.model import Model
@@ -108,11 +110,11 @@ class Fit(Printed):
         replicates: int = REPLICATES,
         seed: int = 0,
     ) -> Interval:
-        """A confidence interval. `side` is "both", "lower" or "upper". Bootstrap methods use the last two."""
-        tails(level, side)
+        """A confidence interval. `side` is "both", "lower", "upper" or "cautious". Simulation uses the last two."""
         quantity, estimate = quantity_of(space_of(self), target), self.estimate(target)
-        needs = METHODS[one_of("method", method, METHODS)].needs
-        resamples = resamples_of(self, replicates, seed, needs) if needs else None
+        side, method = side_for(side, quantity.cautious_side), method_used(self, method)
+        tails(level, side)
+        resamples = resamples_of(self, replicates, seed) if METHODS[method].needs else None
         if quantity.parameter in space_of(self).fixed:
             return Interval(estimate, estimate, estimate, quantity.label, method, level, side, ("It is fixed.",))
         lower, upper = (float(end[0]) for end in limits(self._maxima, quantity, method, level, side, resamples))
@@ -121,6 +123,10 @@ class Fit(Printed):
         found = Interval(lower, upper, estimate, quantity.label, method, level, side)
         notes = tuple(_interval_notes(found, quantity, resamples))
         return Interval(lower, upper, estimate, quantity.label, method, level, side, notes)
+
+    @cached_property
+    def _automatic_method(self) -> str:
+        return "profile" if profile_suffices(self._maxima.likelihood) else "calibrated"
 
     def _heading(self) -> str:
         return f"{self.model.describe()}. {self.data.summary()}. Log-likelihood {figure(self.loglik)}."
@@ -139,6 +145,11 @@ def space_of(fitted: Fit) -> Space:
 
 def maxima_of(fitted: Fit) -> Maxima:
     return fitted._maxima
+
+
+def method_used(fitted: Fit, method: str) -> str:
+    """`method`, or what "auto" stands for with this data."""
+    return fitted._automatic_method if one_of("method", method, METHODS) == "auto" else method
 
 
 def likelihood_of(data: LifeData, model: Model) -> Likelihood:
@@ -164,17 +175,12 @@ def fit(data: LifeData, model: Model) -> Fit:
 
 
 @quiet
-def resamples_of(fitted: Fit, replicates: int, seed: int, needs: str = "resamples") -> Resamples:
+def resamples_of(fitted: Fit, replicates: int, seed: int) -> Resamples:
     """Kept for the last size and seed, so that every method and target uses the same ones."""
     key = whole("replicates", replicates, FEWEST_RESAMPLES, MAX_REPLICATES), valid_seed(seed)
     kept = fitted._resamples.get(key)
-    resampler = kept.resampler if kept else resampler_for(fitted.data, space_of(fitted), fitted._maxima.working[0])
-    if needs == "model" and not resampler.parametric:
-        raise DataError(
-            "This method simulates the test again, which for inspection data needs the plan. Declare the periodic "
-            "inspection plan, or use the profile or a percentile interval."
-        )
     if kept is None:
+        resampler = resampler_for(fitted.data, space_of(fitted), fitted._maxima.working[0])
         kept = Resamples(fitted._maxima, resampler, key[0], np.random.SeedSequence(key[1]))
         fitted._resamples.clear()
         fitted._resamples[key] = kept
@@ -187,7 +193,7 @@ def _why_no_interval(fitted: Fit, quantity: Quantity, estimate: float, method: s
         return f"{start}: it is infinite at the fitted parameters. Use the median life, B50, instead."
     if fitted.status == "boundary" and method not in ("profile", "calibrated"):
         return f"{start}: the maximum lies on the edge of the valid range. Use the profile interval."
-    if METHODS[method].needs:
+    if METHODS[method].needs and method != "calibrated":
         return f"{start}: too few resamples have an estimate. Use more resamples, or the profile interval."
     return f"{start}: the likelihood cannot be followed far enough. Use a percentile or a credible interval."
 
@@ -209,11 +215,8 @@ def _interval_notes(found: Interval, quantity: Quantity, resamples: Resamples | 
             yield f"The {name} limit reaches {plain(edge)}, the edge of the valid range, and stops there."
     if resamples is None:
         return
-    if found.method == "calibrated" and quantity.can_be_zero and found.estimate == 0:
-        yield "An estimate of 0 cannot be calibrated, so this is the profile interval."
-    elif found.method == "calibrated" and (lost := int(np.isnan(resamples.roots(quantity)).sum()) - resamples.failed):
-        yield f"In {lost:,} resamples the profile could not be followed; they are left out."
-    if resamples.failed:
-        yield f"{resamples.failed:,} of {resamples.replicates:,} resamples have no estimate and are left out."
-    if (1 - found.level) / (2 if found.side == "both" else 1) * (len(resamples.working) + 1) < 5 - 1e-9:
+    left_out = 0 if found.method == "calibrated" else resamples.failed
+    if left_out:
+        yield f"{left_out:,} of {resamples.replicates:,} resamples have no estimate and are left out."
+    if (1 - found.level) / (2 if found.side == "both" else 1) * (resamples.replicates - left_out + 1) < 5 - 1e-9:
         yield "Fewer than 5 resamples lie beyond a limit, so it is rough and may be too tight. Use more resamples."

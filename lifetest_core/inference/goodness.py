@@ -64,10 +64,9 @@ def goodness_of_fit(fit: Fit, replicates: int = REPLICATES, seed: int = 0) -> pd
 
 def _bootstrap_chances(fit: Fit, observed: np.ndarray, replicates: int, seed: int) -> tuple[np.ndarray, str]:
     data = fit.data
-    if data.inspected.any() and data.plan is None:
-        return np.full(2, np.nan), "A p-value needs the test simulated again: declare the periodic inspection plan."
     with part(0, 2):
-        resamples = resamples_of(fit, replicates, seed, "model")
+        resamples = resamples_of(fit, replicates, seed)
+        _ = resamples.failed  # fits them
     with part(1, 2):
         again = np.hstack([distances(batch)[:, batch.found] for batch in resamples.batches()])
     again = again[:, ~np.isnan(again).any(axis=0)]

@@ -10,7 +10,8 @@ import numpy as np
 from lifetest_core.limits import number, one_of
 from lifetest_core.text import chance, percent
 
-SIDES = ("both", "lower", "upper")
+ENDS = ("both", "lower", "upper")
+SIDES = (*ENDS, "cautious")
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,7 +44,12 @@ def tails(level: float, side: str) -> np.ndarray:
     """The chances below the lower and below the upper end. An open end has 0 or 1."""
     miss = 1 - number("level", level, above=0, below=1)
     chances = {"both": (miss / 2, 1 - miss / 2), "lower": (miss, 1), "upper": (0, 1 - miss)}
-    return np.array(chances[one_of("side", side, SIDES)], dtype=float)
+    return np.array(chances[one_of("side", side, ENDS)], dtype=float)
+
+
+def side_for(side: str, cautious: str) -> str:
+    """`side`, or if that is "cautious" the side that guards against the worse outcome for this target."""
+    return cautious if one_of("side", side, SIDES) == "cautious" else side
 
 
 def opened(lower: Any, upper: Any, side: str, valid: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:

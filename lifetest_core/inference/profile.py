@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,14 @@ from lifetest_core.models.quantity import Quantity
 
 _FAR = 25.0  # on the log scale: how far below a small value the search from an estimate of 0 is centred
 _MOST_FAILED_SOLVES = 12
+_ROOT_STEPS = 25
+
+
+class ProfilePoints(NamedTuple):
+    """Linked values of a quantity, each with the best fit that was found at or next to it, in coordinates."""
+
+    linked: np.ndarray
+    x: np.ndarray
 
 
 def _derivatives(chart: Chart, quantity: Quantity, x: np.ndarray) -> Derivatives:
@@ -46,7 +55,12 @@ def _onto(chart: Chart, quantity: Quantity, level: np.ndarray, x: np.ndarray) ->
 
 
 def constrained(
-    likelihood: Likelihood, quantity: Quantity, level: np.ndarray, start: np.ndarray, members: np.ndarray
+    likelihood: Likelihood,
+    quantity: Quantity,
+    level: np.ndarray,
+    start: np.ndarray,
+    members: np.ndarray,
+    steps: int = 60,
 ) -> tuple[Solution, np.ndarray]:
     """The maxima where the linked quantity is `level`, and how fast each rises with that level."""
     rates, identity = np.full(len(start), np.nan), np.eye(start.shape[1])
@@ -61,25 +75,28 @@ def constrained(
         hessian = along @ (hessian - rate[:, None, None] * bend) @ along - across
         return x, value, gradient - rate[:, None] * normal, hessian
 
-    return maximise(objective, start), rates
+    return maximise(objective, start, steps=steps), rates
 
 
 def signed_roots(maxima: Maxima, quantity: Quantity, truth: np.ndarray) -> np.ndarray:
-    """The signed likelihood root of each member at the quantity's true value. `truth` holds working values."""
+    """The signed likelihood root of each member at the quantity's true value. `truth` holds working values.
+
+    A member without an estimate counts too: its root lies on the side to which its profile likelihood rises.
+    """
     members, level = np.arange(len(maxima.x)), quantity.linked(truth)
     start = np.tile(maxima.likelihood.chart.coordinates(truth), (len(members), 1))
-    best, _ = constrained(maxima.likelihood, quantity, np.full(len(members), level), start, members)
-    root = np.sqrt(2 * np.maximum(maxima.loglik - best.value, 0))
-    return np.where(maxima.found & best.settled, np.sign(level - quantity.linked(maxima.working)) * root, np.nan)
+    best, rate = constrained(maxima.likelihood, quantity, np.full(len(members), level), start, members, _ROOT_STEPS)
+    side = np.where(maxima.found, level - quantity.linked(maxima.working), -rate)
+    return np.nan_to_num(np.sign(side) * np.sqrt(2 * np.maximum(maxima.loglik - best.value, 0)))
 
 
-def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np.ndarray) -> np.ndarray:
+def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np.ndarray) -> ProfilePoints:
     """The linked values at which the signed root, which rises with them, equals `roots`.
 
     Infinite where it never does, as far as the profile can be followed, and NaN where it cannot be followed at all.
     A second peak or a ridge that is high enough adds its own stretch, so that no value the data allows is left out.
     """
-    result, side = _followed(maxima, quantity, roots, members), np.sign(roots)
+    (result, x), side = _followed(maxima, quantity, roots, members), np.sign(roots)
     for rival in maxima.rivals(np.nan_to_num(roots * roots).max(initial=0) / 2):
         left = roots * roots - 2 * (maxima.loglik[0] - rival.loglik[0])
         own = np.broadcast_to(quantity.linked(rival.working), roots.shape)
@@ -90,11 +107,13 @@ def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members
         if not rival.found[0]:
             rival = replace(rival, spread=0.01 * np.eye(rival.x.shape[1])[None], found=np.ones(1, dtype=bool))
         ends = _followed(rival, quantity.take(some), (side * np.sqrt(left))[some], members[some])
-        result[some] = side[some] * np.fmax.reduce(side[some] * [result[some], own[some], ends])
-    return result
+        farther = side[some] * (ends.linked - result[some]) > 0
+        x[some[farther]] = ends.x[farther]
+        result[some] = side[some] * np.fmax.reduce(side[some] * [result[some], own[some], ends.linked])
+    return ProfilePoints(result, x)
 
 
-def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np.ndarray) -> np.ndarray:
+def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np.ndarray) -> ProfilePoints:
     """The same, by safeguarded Newton steps outward from one peak of each member."""
     likelihood, chart = maxima.likelihood, maxima.likelihood.chart
     side, wanted, inside_x = np.sign(roots), np.abs(roots), maxima.x[members]
@@ -114,6 +133,7 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
     room = np.where(side > 0, quantity.link.reach[1] - centre, centre - quantity.link.reach[0])
     distance = np.where(room > inside, np.minimum(distance, room + 1), distance)
     outside, reached, failed = np.full(len(roots), np.inf), np.zeros(len(roots)), np.zeros(len(roots))
+    latest_x = inside_x.copy()
     going = np.flatnonzero(np.isnan(result) & maxima.found[members] & np.isfinite(centre + distance))
     for _ in range(80):
         if not len(going):
@@ -127,6 +147,7 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
         newton = d + (goal - root) * root / falling
         within, beyond = best.settled & (root < goal), best.settled & (root >= goal)
         failed[going] += ~best.settled
+        latest_x[going[best.settled]] = best.x[best.settled]
         # After a failed solve, come nearer and trust the last good point rather than the heading.
         trend = np.nan_to_num((best.x - inside_x[going]) / (d - low)[:, None])
         heading[going] = np.where(best.settled[:, None], trend * (d > low)[:, None], heading[going] / 2)
@@ -147,7 +168,7 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
         going = going[~over & (np.abs(distance[going] - low) > 1e-10 * d) & (failed[going] < _MOST_FAILED_SOLVES)]
     # Lost on the way out: the nearest value known to be rejected, if there is one, errs on the safe side.
     lost = np.isnan(result) & ((reached > 0) | (outside < np.inf))
-    return np.where(lost, centre + side * outside, result)
+    return ProfilePoints(np.where(lost, centre + side * outside, result), latest_x)
 
 
 def _near_zero(maxima: Maxima, quantity: Quantity, members: np.ndarray) -> np.ndarray:

@@ -52,7 +52,16 @@ class Quantity:
     link: Link
     formula: Callable[[Mapping[str, Value], Any], Value]
     argument: Any = 0.0
-    parameter: str | None = None
+    target: Target | None = None
+
+    @property
+    def parameter(self) -> str | None:
+        return self.target if isinstance(self.target, str) else None
+
+    @property
+    def cautious_side(self) -> str:
+        """Whether a parameter or an acceleration is better high or low depends on its use, so they keep both."""
+        return self.target.cautious_side if isinstance(self.target, LifeTarget) else "both"
 
     def over(self, arguments: Any) -> Quantity:
         return replace(self, argument=np.asarray(arguments, dtype=float))
@@ -91,7 +100,8 @@ class Quantity:
 
     @property
     def can_be_zero(self) -> bool:
-        return self.parameter in self.space.free and self.space.parameters[self.parameter].domain == "non_negative"
+        name = self.parameter
+        return name is not None and name in self.space.free and self.space.parameters[name].domain == "non_negative"
 
 
 def condition_label(space: Space, at: Condition) -> str:
@@ -115,7 +125,7 @@ def quantity_of(space: Space, target: Target) -> Quantity:
             return -np.inf
         return target.linked(space.life(named, group, spans), argument)
 
-    return Quantity(space, label, LINKS[target.link], formula, target.argument)
+    return Quantity(space, label, LINKS[target.link], formula, target.argument, target)
 
 
 def _parameter(space: Space, name: str) -> Quantity:
@@ -124,7 +134,7 @@ def _parameter(space: Space, name: str) -> Quantity:
     def formula(named: Mapping[str, Value], _: Any) -> Value:
         return log(named[name]) if domain == "non_negative" else named[name]
 
-    return Quantity(space, name, LINKS["identity" if domain == "real" else "log"], formula, parameter=name)
+    return Quantity(space, name, LINKS["identity" if domain == "real" else "log"], formula, target=name)
 
 
 def _acceleration(space: Space, target: AccelerationFactor) -> Quantity:
@@ -139,4 +149,4 @@ def _acceleration(space: Space, target: AccelerationFactor) -> Quantity:
         return (0.0 if fast is None else fast) - (0.0 if slow is None else slow)
 
     label = f"Acceleration [{condition_label(space, target.at)} over {condition_label(space, target.relative_to)}]"
-    return Quantity(space, label, LINKS["log"], formula)
+    return Quantity(space, label, LINKS["log"], formula, target=target)

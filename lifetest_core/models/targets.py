@@ -22,6 +22,7 @@ class LifeTarget:
 
     link: ClassVar[str] = "log"
     time_power: ClassVar[int] = 0
+    cautious_side: ClassVar[str] = "lower"
     at: Condition
 
     @property
@@ -99,7 +100,7 @@ class Reliability(_AtTime):
 class Hazard(_AtTime):
     """The failure rate of units that have reached time `t`."""
 
-    letter, time_power = "h", -1
+    letter, time_power, cautious_side = "h", -1, "upper"
 
     @staticmethod
     def linked(life: Life, argument: Any) -> Value:

@@ -141,8 +141,9 @@ def bootstrap(fit: Fit, target: Target, replicates: int = REPLICATES, seed: int 
     """The resampled estimates, and the studentised ones behind the bootstrap-t interval. Far tails are cut off."""
     resamples, quantity = resamples_of(fit, replicates, seed), quantity_of(space_of(fit), target)
     values = quantity.values(resamples.working)
-    panels = [_histogram(values, "percentile", _axis_title(fit, target), fit.estimate(target), logged=True)]
-    if resamples.resampler.parametric:
-        title = "Error in standard errors (t)"
-        panels.append(_histogram(studentised(resamples, quantity), "bootstrap_t", title, 0.0, logged=False))
+    errors = studentised(resamples, quantity)
+    panels = [
+        _histogram(values, "percentile", _axis_title(fit, target), fit.estimate(target), logged=True),
+        _histogram(errors, "bootstrap_t", "Error in standard errors (t)", 0.0, logged=False),
+    ]
     return grid(panels, len(panels), height=260, gap=0.12)

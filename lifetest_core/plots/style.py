@@ -21,6 +21,7 @@ MOST_POINTS = 1_500
 _METHODS = {
     "profile": 0, "wald": 4, "log_wald": 6, "bonferroni": 3, "simultaneous": 3,
     "percentile": 2, "percentile_shortest": 2, "bootstrap_t": 5, "bootstrap_t_shortest": 5, "calibrated": 7,
+    "auto": 7,
     "mcmc": 1, "gibbs": 3, "importance": 4, "lindley": 6, "equal": 1, "hpd": 1,
 }  # fmt: skip
 _LAYOUT = {

@@ -51,7 +51,10 @@ class Stopping(Scheme):
 
     def failure_times(self, life: Life, tests: int, rng: np.random.Generator) -> np.ndarray:
         """The failures of tests that never stop. Those that no test reaches may be infinite."""
-        return self._times(life, ordered_hazards(self.sizes[0] - np.arange(self.most_failures), tests, rng))
+        # No test in 1e14 sees more than these by t1, so the cost follows the failures and not the units.
+        expected = self.sizes[0] * np.nan_to_num(-np.expm1(-life.cumulative(self.stop_rule.t1)), nan=1)
+        most = min(self.most_failures, max(self.stop_rule.r, int(expected + 8 * np.sqrt(expected)) + 25))
+        return self._times(life, ordered_hazards(self.sizes[0] - np.arange(most), tests, rng))
 
     def _times(self, life: Life, hazards: np.ndarray) -> np.ndarray:
         # Inverting H is the costly part, so skip the failures that come after every test has stopped.

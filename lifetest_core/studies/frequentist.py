@@ -8,10 +8,11 @@ from itertools import product
 
 import numpy as np
 
-from lifetest_core.inference.bootstrap import Resamples, replaying
+from lifetest_core.inference.bootstrap import Resamples
 from lifetest_core.inference.confidence import METHODS, limits
 from lifetest_core.inference.likelihood import Likelihood
 from lifetest_core.inference.maxima import Maxima, starting_points
+from lifetest_core.inference.resampling import replaying
 from lifetest_core.inference.solver import Solution, maximise
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.outcomes import Outcome
@@ -60,16 +61,16 @@ def frequentist(spec: Spec, cell: Cell, maxima: Maxima, seed: np.random.SeedSequ
             yield row, Outcome(estimates[target], *limits(maxima, quantity, method, level))
     if not resampled:
         return
-    lost = 0
+    lost, leave_out = 0, {row.method for row in resampled} - {"auto", "calibrated"}
     for member, own_seed in enumerate(seed.spawn(size)):
         if not maxima.found[member]:
             continue
         fitted = maxima.take(np.array([member]))
-        resampler = replaying(replace(cell.experiment, working=fitted.working[0]))
-        resamples = Resamples(fitted, resampler, spec.bootstrap, own_seed)
-        lost += resamples.failed
+        failures = int(sum(block.failed.sum() for block in fitted.likelihood.blocks))
+        resamples = Resamples(fitted, replaying(cell.experiment, failures), spec.bootstrap, own_seed)
+        lost += resamples.failed if leave_out else 0
         for row, ends in resampled.items():
             found = limits(fitted, quantities[row.target], row.method, float(row.level or 0), resamples=resamples)
             ends[:, member] = np.concatenate(found)
     for row, (lower, upper) in resampled.items():
-        yield row, Outcome(estimates[row.target], lower, upper, lost_resamples=lost)
+        yield row, Outcome(estimates[row.target], lower, upper, lost_resamples=lost * (row.method in leave_out))

@@ -67,7 +67,9 @@ class Ledger:
 def effort(spec: Spec, cell: Cell) -> float:
     """Of one replicate, roughly: enough to share out work, and no more."""
     fits = (
-        10 + 30 * ("profile" in spec.methods) + spec.bootstrap * (spec.resamples + 5 * ("calibrated" in spec.methods))
+        10
+        + 30 * ("profile" in spec.methods)
+        + spec.bootstrap * (spec.resamples + 5 * bool({"auto", "calibrated"} & {*spec.methods}))
     )
     return (cell.experiment.units + 30) * (fits + len(spec.samplers) * len(spec.priors) * (spec.draws + 4_000) / 10)
 
