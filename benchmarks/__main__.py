@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).resolve().parent
-LONG = {"validation"}
+LONG = {"coverage", "validation"}
 
 
 def main() -> None:

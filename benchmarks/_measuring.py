@@ -1,7 +1,7 @@
 """Timing, checking and printing that the benchmarks share."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +35,10 @@ def check_agreement(what: str, ours: Any, theirs: Any, tolerance: Any) -> None:
 
 def duration(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
+
+
+def markdown(header: Sequence[str], lines: Iterable[Sequence[object]]) -> str:
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in [header, ["---"] * len(header), *lines])
 
 
 def verdict(met: bool) -> str:

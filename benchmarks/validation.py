@@ -11,6 +11,7 @@ import numpy as np
 from scipy import stats
 
 import lifetest_core as lt
+from benchmarks._measuring import markdown
 from lifetest_core import examples
 from lifetest_core.examples.study_presets import STUDY_PRESETS
 from lifetest_core.inference.confidence import METHODS
@@ -23,10 +24,6 @@ from lifetest_core.studies.table import intervals
 REPLICATES, PUBLISHED_REPLICATES = 10_000, 1_000
 COVERAGE_REPLICATES, COVERAGE_RESAMPLES = 1_000, 399
 Line = tuple[str, str, str, str]
-
-
-def markdown(header: Sequence[str], lines: Iterable[Sequence[object]]) -> str:
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in [header, ["---"] * len(header), *lines])
 
 
 def preset(system: str) -> Spec:

@@ -18,7 +18,7 @@ Value: TypeAlias = Any  # a float, an array or a Jet
 quiet = np.errstate(all="ignore")
 
 _ONE = 1.0
-_LARGEST_EXPONENT = 340.0  # the square of its exponential is still finite
+LARGEST_EXPONENT = 340.0  # the square of its exponential is still finite
 _STEP = 1e-4
 
 
@@ -122,7 +122,7 @@ def dense(x: Value, shape: tuple[int, ...], size: int) -> tuple[np.ndarray, np.n
 
 def exp(x: Value) -> Value:
     """Capped near 1e147, so that an impossible row times a count of zero is zero."""
-    value = np.exp(np.minimum(value_of(x), _LARGEST_EXPONENT))
+    value = np.exp(np.minimum(value_of(x), LARGEST_EXPONENT))
     return x.through(value, value, value) if type(x) is Jet else value
 
 
@@ -131,6 +131,11 @@ def log(x: Value) -> Value:
         return np.log(x)
     slope = 1 / x.value
     return x.through(np.log(x.value), slope, -slope * slope)
+
+
+def sqrt(x: Value) -> Value:
+    value = np.sqrt(value_of(x))
+    return x.through(value, 0.5 / value, -0.25 / (value * x.value)) if type(x) is Jet else value
 
 
 def softplus(x: Value) -> Value:

@@ -30,14 +30,15 @@ class Burr12(Family):
         "Burr XII has no scale parameter and suits times of about 1; with longer times it runs off to its Pareto "
         "limit. Try Burr XII with scale (burr12_scaled), or a larger time unit."
     )
+    explicit_inverse = True
 
     def hazards(self, s: Value, log_alpha: Value, log_beta: Value) -> tuple[Value, Value]:
         z = exp(log_alpha) * s
         core = softplus(z)  # equal to a huge z, so they cancel first, before they can swallow the other terms
         return (z - core) + (log_alpha + log_beta) - s, exp(log_beta) * core
 
-    def log_time(self, hazard: Any, log_alpha: Any, log_beta: Any) -> Any:
-        return log_expm1(hazard * np.exp(-log_beta)) * np.exp(-log_alpha)
+    def log_time(self, hazard: Any, log_alpha: Value, log_beta: Value) -> Value:
+        return log_expm1(hazard * exp(-log_beta)) * exp(-log_alpha)
 
     def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
         alphas = anchor.slope * np.array([1, 0.2, 8])

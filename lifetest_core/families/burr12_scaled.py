@@ -21,12 +21,13 @@ class Burr12Scaled(Family):
         "Burr XII with scale runs off to its Weibull limit (beta without end) or its Pareto limit (alpha without "
         "end). Use the Weibull or the log-logistic, or fix beta."
     )
+    explicit_inverse = True
 
     def hazards(self, s: Value, log_alpha: Value, log_beta: Value, log_scale: Value) -> tuple[Value, Value]:
         log_rate, hazard = _UNSCALED.hazards(s - log_scale, log_alpha, log_beta)
         return log_rate - log_scale, hazard
 
-    def log_time(self, hazard: Any, log_alpha: Any, log_beta: Any, log_scale: Any) -> Any:
+    def log_time(self, hazard: Any, log_alpha: Value, log_beta: Value, log_scale: Value) -> Value:
         return log_scale + _UNSCALED.log_time(hazard, log_alpha, log_beta)
 
     def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:

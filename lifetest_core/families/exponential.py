@@ -15,7 +15,7 @@ class Exponential(Family):
     name, title = "exponential", "Exponential"
     formula = r"R(t) = \exp(-t/\text{scale})"
     parameters = (Parameter("scale", "The mean life", time_power=1),)
-    location_scale = True
+    location_scale = explicit_inverse = True
 
     def hazards(self, s: Value, log_scale: Value) -> tuple[Value, Value]:
         return -log_scale, exp(s - log_scale)

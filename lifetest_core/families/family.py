@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lifetest_core.jets import Value
+from lifetest_core.jets import Value, log1mexp
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,8 @@ class Family(ABC):
     title: str
     formula: str  # LaTeX
     parameters: tuple[Parameter, ...]
-    location_scale: bool = False  # of ln T. It makes some tests pivotal, and `log_time` must then use `jets` too
+    location_scale: bool = False  # whether ln T has a location and at most a scale, which makes some tests pivotal
+    explicit_inverse: bool = False  # whether `log_time` uses `jets` too, which is quicker than differentiating its root
     unit_note: str = ""  # set where the fit depends on the time unit
     limit_note: str = ""  # what it means when the fit runs away
 
@@ -70,6 +71,6 @@ class Family(ABC):
         return np.inf
 
 
-def log_expm1(x: Any) -> Any:
+def log_expm1(x: Value) -> Value:
     """ln(e^x - 1), without overflow."""
-    return x + np.log(-np.expm1(-x))
+    return x + log1mexp(x)

@@ -25,7 +25,7 @@ class Gumbel2(Family):
         Parameter("alpha", "The larger, the less lives vary"),
         Parameter("beta", "The larger, the longer the life", time_power="alpha"),
     )
-    location_scale = True
+    location_scale = explicit_inverse = True
 
     def hazards(self, s: Value, log_alpha: Value, log_beta: Value) -> tuple[Value, Value]:
         z = log_beta - exp(log_alpha) * s

@@ -9,6 +9,7 @@ from lifetest_core.jets import (
     Value,
     exp,
     log,
+    sqrt,
 )
 
 
@@ -19,13 +20,14 @@ class LinearExponential(Family):
         Parameter("a", "The hazard of a new unit", "non_negative", time_power=-1),
         Parameter("b", "How fast the hazard rises", "non_negative", time_power=-2),
     )
+    explicit_inverse = True
 
     def hazards(self, s: Value, a: Value, b: Value) -> tuple[Value, Value]:
         t = exp(s)
         return log(a + b * t), a * t + b * (0.5 * (t * t))
 
-    def log_time(self, hazard: Any, a: Any, b: Any) -> Any:
-        return np.log(2 * hazard / (a + np.sqrt(a * a + 2 * b * hazard)))
+    def log_time(self, hazard: Any, a: Value, b: Value) -> Value:
+        return np.log(2 * hazard) - log(a + sqrt(a * a + 2 * b * hazard))
 
     def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
         wear = np.clip(anchor.slope - 1, 0.1, 0.9)

@@ -20,7 +20,7 @@ class Loglogistic(Family):
         Parameter("shape", "The larger, the less lives vary"),
         Parameter("scale", "The median life", time_power=1),
     )
-    location_scale = True
+    location_scale = explicit_inverse = True
 
     def hazards(self, s: Value, log_shape: Value, log_scale: Value) -> tuple[Value, Value]:
         z = exp(log_shape) * (s - log_scale)

@@ -24,7 +24,7 @@ class Lognormal(Family):
         Parameter("mu", "The mean of ln(life)", "real", time_power=1),
         Parameter("sigma", "The standard deviation of ln(life)"),
     )
-    location_scale = True
+    location_scale = explicit_inverse = True
 
     def hazards(self, s: Value, mu: Value, log_sigma: Value) -> tuple[Value, Value]:
         z = (mu - s) * exp(-log_sigma)

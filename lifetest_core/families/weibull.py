@@ -19,7 +19,7 @@ class Weibull(Family):
         Parameter("shape", "Above 1, units wear out; below 1, they fail early"),
         Parameter("scale", "The time by which 63.2% fail", time_power=1),
     )
-    location_scale = True
+    location_scale = explicit_inverse = True
 
     def hazards(self, s: Value, log_shape: Value, log_scale: Value) -> tuple[Value, Value]:
         z = exp(log_shape) * (s - log_scale)

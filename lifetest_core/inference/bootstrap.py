@@ -35,13 +35,13 @@ class Resamples:
     def __init__(self, fitted: Maxima, resampler: Resampler, replicates: int, seed: np.random.SeedSequence) -> None:
         self.resampler, self.replicates, self.truth = resampler, replicates, fitted.working[0]
         self._chart, self._seed = fitted.likelihood.chart, seed
-        self._sizes = chunk_sizes(replicates, resampler.width, _BATCH_CELLS)
         self.pivot_roots: dict[str, np.ndarray] = {}
 
-    def drawn_at(self, working: np.ndarray) -> Iterator[Likelihood]:
+    def drawn_at(self, working: np.ndarray, cells: int = _BATCH_CELLS) -> Iterator[Likelihood]:
         """Batches of tests at any parameters, always from the same random numbers."""
-        for index, size in enumerate(self._sizes):
-            report(index / len(self._sizes))
+        sizes = chunk_sizes(self.replicates, self.resampler.width, cells)
+        for index, size in enumerate(sizes):
+            report(index / len(sizes))
             seed = np.random.SeedSequence(self._seed.entropy, spawn_key=(*self._seed.spawn_key, index))
             blocks = self.resampler.draw(working, size, np.random.default_rng(seed))
             yield Likelihood(self._chart.space, blocks, self._chart)

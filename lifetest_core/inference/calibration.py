@@ -11,8 +11,9 @@ import numpy as np
 from scipy import special
 
 from lifetest_core.inference.bootstrap import Resamples, sample_quantiles
+from lifetest_core.inference.likelihood import Likelihood
 from lifetest_core.inference.maxima import Maxima, maxima_from
-from lifetest_core.inference.profile import signed_roots, where_root_is
+from lifetest_core.inference.profile import quantity_derivatives, signed_roots, where_root_is
 from lifetest_core.models.quantity import Quantity
 from lifetest_core.models.stress import Groups, StepStress
 from lifetest_core.models.targets import AccelerationFactor, Quantile
@@ -20,7 +21,11 @@ from lifetest_core.progress import part
 
 _MOST_ROUNDS = 10
 _USUAL_ROUNDS = 3  # for the progress bar
-_TIE = 2e-3  # roots this close are equal: with counts alone, a resample is often the very same data
+_TIE = 2e-5  # roots this close are equal: with counts alone, a resample is often the very same data
+_BATCH_CELLS = 400_000  # few of a batch are fitted to the end, so it pays to pool them
+# With this many failures for each parameter the score follows the root, so only the likeliest share need be fitted.
+_FEWEST_SCREENED, _SHARE_FITTED = 10, 0.4
+_SOLVER_TOLERANCE = 1e-4
 _SOLVER_STEPS = 25  # a resample that needs more has no estimate, and is by then as high as it gets
 # A miss this small is mended without another round. It is about the Monte Carlo error of 1,999 resamples.
 _CLOSE = 0.05
@@ -104,17 +109,25 @@ def _p_value(maxima: Maxima, quantity: Quantity, side: int, distance: float, res
     null = maxima.likelihood.chart.working(point.x)[0]
     height = maxima.likelihood.values(null[None, None])[0, 0]
     observed = np.copysign(np.sqrt(2 * max(maxima.loglik[0] - height, 0)), distance) - _TIE
-    count = 0
-    for likelihood in resamples.drawn_at(null):
-        batch = maxima_from(likelihood, null, _SOLVER_STEPS)
-        if observed > 0:
-            batch = batch.take(_candidates(batch, quantity, null, side, observed))
-        count += int((side * signed_roots(batch, quantity, null) >= observed).sum()) if len(batch.x) else 0
+    count = sum(_as_extreme(batch, quantity, null, side, observed) for batch in resamples.drawn_at(null, _BATCH_CELLS))
     return (count + 0.5) / (resamples.replicates + 1)
 
 
-def _candidates(batch: Maxima, quantity: Quantity, null: np.ndarray, side: int, observed: float) -> np.ndarray:
-    """The few resamples whose root could reach `observed`. The best fit at a value is at least as high as `null`."""
-    at_null = batch.likelihood.values(np.broadcast_to(null, (len(batch.x), 1, len(null))))[:, 0]
-    other_side = batch.found & (side * (quantity.linked(null) - quantity.linked(batch.working)) < 0)
-    return np.flatnonzero((2 * (batch.loglik - at_null) >= observed**2) & ~other_side)
+def _as_extreme(batch: Likelihood, quantity: Quantity, null: np.ndarray, side: int, observed: float) -> int:
+    """How many resamples have a root of `observed` or more on this side. Those that cannot are dropped early."""
+    members, x = np.arange(batch.size), batch.chart.coordinates(null[None])
+    at_null, scores, _ = batch.derivatives(np.repeat(x, batch.size, axis=0), members)
+    failures = sum(block.failed.sum(axis=-1).mean() for block in batch.blocks)
+    if observed > 1 and batch.size >= 100 and failures >= _FEWEST_SCREENED * len(null) and np.isfinite(scores).all():
+        # A step by the method of scoring. Those that it moves least toward this side will not end far out on it.
+        steps = scores @ np.linalg.pinv(scores.T @ scores, hermitian=True)
+        outward = -side * steps @ quantity_derivatives(batch.chart, quantity, x)[1][0]
+        members = np.flatnonzero(outward >= np.quantile(outward, 1 - _SHARE_FITTED))
+    maxima = maxima_from(batch.take(members), null, _SOLVER_TOLERANCE, _SOLVER_STEPS)
+    if observed > 0:  # the best fit at the value is at least as high as `null`
+        other_side = maxima.found & (side * (quantity.linked(null) - quantity.linked(maxima.working)) < 0)
+        possible = np.flatnonzero((2 * (maxima.loglik - at_null[members]) >= observed**2) & ~other_side)
+        if not len(possible):
+            return 0
+        maxima = maxima.take(possible)
+    return int((side * signed_roots(maxima, quantity, null) >= observed).sum())

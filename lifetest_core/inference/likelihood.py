@@ -11,7 +11,7 @@ from lifetest_core.data.batch import CHUNK_CELLS, Block, Points
 from lifetest_core.errors import NoEstimateError
 from lifetest_core.inference.anchor import anchor_of
 from lifetest_core.inference.chart import Chart, Derivatives
-from lifetest_core.jets import Value, exp, lifted, log1mexp, where
+from lifetest_core.jets import LARGEST_EXPONENT, Value, exp, lifted, log1mexp, where
 from lifetest_core.models.space import Space
 from lifetest_core.progress import pulse
 
@@ -96,7 +96,7 @@ class Likelihood:
                 for part in self._parts:
                     for term in part.terms(self.space, named, members[some][0] if lone else members[some, None]):
                         total[some, points] += _total(*term)
-        return np.where(total < np.inf, total, -np.inf)
+        return np.where((total < np.inf) & ~self._out_of_range(working), total, -np.inf)
 
     def working_derivatives(self, working: np.ndarray, members: np.ndarray) -> Derivatives:
         """The value, gradient and Hessian at each row of working values."""
@@ -114,7 +114,14 @@ class Likelihood:
                     for (i, j), by_row in jet.second.items():
                         hessian[some, i, j] += _total(by_row, weights, summed)
                         hessian[some, j, i] = hessian[some, i, j]
+        if working.max(initial=0) > LARGEST_EXPONENT:
+            value[self._out_of_range(working)] = -np.inf
         return value, gradient, hessian
+
+    def _out_of_range(self, working: np.ndarray) -> np.ndarray:
+        """`exp` caps a shape or a factor this large while ln h still counts it in full, which gives a false height."""
+        unitless = self.space.logged & [not self.space.parameters[name].time_power for name in self.space.free]
+        return working[..., unitless].max(axis=-1, initial=0) > LARGEST_EXPONENT
 
     def derivatives(self, x: np.ndarray, members: np.ndarray) -> Derivatives:
         """The same in the chart's coordinates."""

@@ -81,14 +81,14 @@ def _objective(likelihood: Likelihood) -> Objective:
     return lambda x, members: (x, *likelihood.derivatives(x, members))
 
 
-def maxima_from(likelihood: Likelihood, working: np.ndarray, steps: int = 100) -> Maxima:
+def maxima_from(likelihood: Likelihood, working: np.ndarray, tolerance: float = 1e-7, steps: int = 100) -> Maxima:
     """Fit each data set of a batch from working values near its maximum, such as those it was simulated with.
 
     One without an estimate has the height that its search reached, or the supremum 0 if it has no failures.
     """
     start = np.broadcast_to(likelihood.chart.coordinates(working), (likelihood.size, working.shape[-1]))
     idle = np.broadcast_to(sum(block.failed.sum(axis=-1) for block in likelihood.blocks) == 0, likelihood.size)
-    solution = maximise(_objective(likelihood), np.where(idle[:, None], np.nan, start), steps=steps)
+    solution = maximise(_objective(likelihood), np.where(idle[:, None], np.nan, start), tolerance, steps)
     solution.value[idle] = 0
     return Maxima.of(likelihood, solution)
 

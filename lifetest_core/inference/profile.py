@@ -25,7 +25,7 @@ class ProfilePoints(NamedTuple):
     x: np.ndarray
 
 
-def _derivatives(chart: Chart, quantity: Quantity, x: np.ndarray) -> Derivatives:
+def quantity_derivatives(chart: Chart, quantity: Quantity, x: np.ndarray) -> Derivatives:
     place = chart.at(x)
     return place.pulled(*quantity.derivatives(place.working))
 
@@ -36,7 +36,7 @@ def _onto(chart: Chart, quantity: Quantity, level: np.ndarray, x: np.ndarray) ->
         working = chart.working(x).copy()
         working[:, chart.space.free.index(str(quantity.parameter))] = np.exp(level)
         x = chart.coordinates(working)
-    x, (value, normal, bend) = x.copy(), _derivatives(chart, quantity, x)
+    x, (value, normal, bend) = x.copy(), quantity_derivatives(chart, quantity, x)
     damping, close = np.ones(len(x)), 1e-10 * (1 + np.abs(level))
     for _ in range(50):
         off = np.flatnonzero((np.abs(level - value) > close) & (damping > 1e-6))
@@ -45,7 +45,7 @@ def _onto(chart: Chart, quantity: Quantity, level: np.ndarray, x: np.ndarray) ->
         miss, steepness = level[off] - value[off], np.vecdot(normal[off], normal[off])
         length = np.clip(miss / np.sqrt(steepness), -8, 8) * damping[off]
         moved = x[off] + normal[off] * (length / np.sqrt(steepness))[:, None]
-        trial = (moved, *_derivatives(chart, quantity.take(off), moved))
+        trial = (moved, *quantity_derivatives(chart, quantity.take(off), moved))
         nearer = np.abs(level[off] - trial[1]) < np.abs(miss)
         for kept, new in zip((x, value, normal, bend), trial, strict=True):
             kept[off[nearer]] = new[nearer]
@@ -84,10 +84,22 @@ def signed_roots(maxima: Maxima, quantity: Quantity, truth: np.ndarray) -> np.nd
     A member without an estimate counts too: its root lies on the side to which its profile likelihood rises.
     """
     members, level = np.arange(len(maxima.x)), quantity.linked(truth)
-    start = np.tile(maxima.likelihood.chart.coordinates(truth), (len(members), 1))
+    start = _better_starts(maxima, quantity, maxima.likelihood.chart.coordinates(truth[None]))
     best, rate = constrained(maxima.likelihood, quantity, np.full(len(members), level), start, members, _ROOT_STEPS)
     side = np.where(maxima.found, level - quantity.linked(maxima.working), -rate)
     return np.nan_to_num(np.sign(side) * np.sqrt(2 * np.maximum(maxima.loglik - best.value, 0)))
+
+
+def _better_starts(maxima: Maxima, quantity: Quantity, x: np.ndarray) -> np.ndarray:
+    """For each member: `x`, or if it is higher, the best point beside `x` were the likelihood a parabola."""
+    likelihood, (level, normal, _) = maxima.likelihood, quantity_derivatives(maxima.likelihood.chart, quantity, x)
+    heading = np.vecdot(maxima.spread, normal[:, None])
+    guess = maxima.x - heading * (np.vecdot(maxima.x - x, normal) / np.vecdot(heading, normal))[:, None]
+    guess = _onto(likelihood.chart, quantity, np.repeat(level, len(guess)), np.where(maxima.found[:, None], guess, x))[
+        0
+    ]
+    heights = likelihood.values(likelihood.chart.working(np.stack([guess, np.broadcast_to(x, guess.shape)], axis=1)))
+    return np.where((heights[:, 0] > heights[:, 1])[:, None], guess, x)
 
 
 def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np.ndarray) -> ProfilePoints:
@@ -117,7 +129,7 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
     """The same, by safeguarded Newton steps outward from one peak of each member."""
     likelihood, chart = maxima.likelihood, maxima.likelihood.chart
     side, wanted, inside_x = np.sign(roots), np.abs(roots), maxima.x[members]
-    centre, normal, _ = _derivatives(chart, quantity, inside_x)
+    centre, normal, _ = quantity_derivatives(chart, quantity, inside_x)
     heading = np.vecdot(maxima.spread[members], normal[:, None])
     variance = np.vecdot(heading, normal)
     heading *= (side / variance)[:, None]

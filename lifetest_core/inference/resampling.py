@@ -53,8 +53,8 @@ def replaying(experiment: Experiment, failures: int) -> Resampler:
     def draw(working: np.ndarray, tests: int, rng: np.random.Generator) -> list[Block]:
         return replace(experiment, stations=stations, working=working).run(tests, rng)
 
-    width = min(experiment.units, 2 * failures + _SPARE_ROWS * len(experiment.places))
     by_failures = all(isinstance(station.scheme, Complete | TypeII | Progressive) for station in stations)
+    width = min(experiment.units, failures + len(experiment.places) * (1 if by_failures else _SPARE_ROWS))
     return Resampler(draw, width, "Resamples replay the test's own plan.", by_failures)
 
 

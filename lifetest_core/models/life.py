@@ -69,7 +69,7 @@ class Life:
 
     def log_time(self, hazard: Any) -> Value:
         """ln of the time at which H reaches `hazard`."""
-        explicit = self.family.location_scale and self.effect == "time" and len(self.starts) == 1
+        explicit = self.family.explicit_inverse and self.effect == "time" and len(self.starts) == 1
         if not explicit and any(type(x) is Jet for x in (*self.working, *self.log_k)):
             return self._implicit_log_time(hazard)
         log_k = [0.0 if x is None else x for x in self.log_k]

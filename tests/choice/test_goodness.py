@@ -79,10 +79,10 @@ def test_a_wrong_family_is_rejected(scheme):
     assert list(lt.goodness_of_fit(fit, replicates=199)["p_value"]) == [0.005, 0.005]
 
 
-def test_inspection_data_without_a_plan_says_why_it_has_no_p_value():
-    table = lt.goodness_of_fit(fitted_example("turbine_wheels"))
-    assert table["p_value"].isna().all() and (table["statistic"] > 0).all()
-    assert "declare the periodic inspection plan" in table["note"][0]
+@pytest.mark.parametrize(("family", "rejected"), [("weibull", False), ("exponential", True)])
+def test_inspection_data_needs_no_plan(family, rejected):
+    table = lt.goodness_of_fit(lt.fit(fitted_example("turbine_wheels").data, lt.Model(family)), replicates=499)
+    assert (table["p_value"].min() < 0.01) == rejected
 
 
 def test_the_same_seed_gives_the_same_p_values():

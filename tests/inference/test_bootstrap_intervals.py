@@ -12,7 +12,7 @@ import lifetest_core as lt
 from lifetest_core import schemes
 from lifetest_core.data.batch import data_of
 from lifetest_core.examples import load
-from lifetest_core.inference.fit import resamples_of
+from lifetest_core.inference.fit import maxima_of, resamples_of
 
 pytestmark = pytest.mark.usefixtures("quiet")
 
@@ -42,7 +42,7 @@ PIVOT = stats.gamma(FAILURES, scale=1 / FAILURES)  # the estimate over the true 
 
 
 def drawn(fit, tests):
-    blocks = resamples_of(fit, 19, 0).resampler.draw(tests, np.random.default_rng(0))
+    blocks = resamples_of(fit, 19, 0).resampler.draw(maxima_of(fit).working[0], tests, np.random.default_rng(0))
     return [data_of([block.take(member) for block in blocks]) for member in range(tests)]
 
 
@@ -85,13 +85,6 @@ def test_a_calibrated_lognormal_interval_is_students():
     students = stats.t.interval(0.9, 4, logs.mean(), stats.sem(logs))
     assert ends(fit.interval("mu", "calibrated", 0.9, replicates=20_000)) == pytest.approx(students, abs=0.035)
     assert fit.interval("mu", "profile", 0.9).length < 0.85 * np.ptp(students)
-
-
-def test_resamples_that_stop_at_a_boundary_do_not_shorten_a_calibrated_interval():
-    model, truth = lt.Model("linear_exponential"), {"a": 0.5, "b": 1.5}
-    fits = (lt.fit(lt.simulate(model, truth, schemes.Complete(15), seed), model) for seed in range(40))
-    fit = next(fit for fit in fits if 0 < fit.estimates["a"] < 0.15)
-    assert fit.interval("a", "calibrated", replicates=399).upper >= fit.interval("a").upper * (1 - 1e-6)
 
 
 def test_calibrated_intervals_cover_where_profile_intervals_do_not():
@@ -141,14 +134,48 @@ def test_without_a_plan_each_stress_level_keeps_its_own_end():
             assert set(own.lower[own.survived]) <= {seen.lower.max()}
 
 
-def test_inspection_data_without_a_plan_gets_random_weights():
-    data = replace(lt.simulate(WEIBULL, TRUTH, schemes.PeriodicInspection(400, [0.3, 0.6, 1.0, 1.5])), plan=None)
-    fit = lt.fit(data, WEIBULL)
+def test_without_a_plan_survivors_that_left_at_failures_are_removed_likewise():
+    planned = lt.simulate(WEIBULL, TRUTH, schemes.Progressive("3, 0*4, 2, 5"))
+    for data in drawn(lt.fit(replace(planned, plan=None), WEIBULL), 10):
+        assert lt.recorded_under(data, planned.plan).units == planned.units
+
+
+def test_without_a_plan_inspections_are_those_that_the_data_implies():
+    planned = lt.simulate(WEIBULL, TRUTH, schemes.PeriodicInspection(400, [0.3, 0.6, 1.0, 1.5]))
+    fit = lt.fit(replace(planned, plan=None), WEIBULL)
+    resamples = drawn(fit, 200)
+    assert {lt.recorded_under(data, planned.plan).units for data in resamples} == {400}
+    life = stats.weibull_min(fit.estimates["shape"], scale=fit.estimates["scale"])
+    expected = 400 * np.diff(life.cdf([0, 0.3, 0.6, 1.0, 1.5, np.inf]))
+    assert np.mean([data.count[np.argsort(data.lower)] for data in resamples], axis=0) == pytest.approx(expected, abs=2)
     profile = fit.interval("shape")
-    assert ends(fit.interval("shape", "percentile")) == pytest.approx(ends(profile), abs=0.1 * profile.length)
-    for method in ("calibrated", "bootstrap_t"):
-        with pytest.raises(lt.DataError, match="needs the plan"):
-            fit.interval("shape", method)
+    for method in ("percentile", "bootstrap_t", "calibrated"):
+        assert ends(fit.interval("shape", method)) == pytest.approx(ends(profile), abs=0.1 * profile.length)
+
+
+def test_units_that_were_inspected_once_keep_their_ages():
+    def units_by_age(data):
+        ages, index = np.unique(data.last_seen, return_inverse=True)
+        return dict(zip(ages, np.bincount(index, data.count), strict=True))
+
+    wheels = load("turbine_wheels").data
+    for data in drawn(lt.fit(wheels, WEIBULL), 5):
+        assert units_by_age(data) == units_by_age(wheels) and not data.lower[data.inspected].any()
+
+
+def test_failures_below_a_detection_limit_stay_below_it():
+    data = lt.LifeData([0, 12, 15, 22, 30, 41], [10, 12, 15, 22, 30, 41], [4, 1, 1, 1, 1, 1])
+    for resample in drawn(lt.fit(data, WEIBULL), 30):
+        assert set(resample.upper[resample.inspected]) <= {10} and (resample.lower[resample.exact] > 10).all()
+
+
+def test_the_resamples_of_a_large_fleet_are_small_and_have_its_failures():
+    rng = np.random.default_rng(0)
+    lives, ages = 60 * rng.weibull(2, 50_000), rng.uniform(0, 3, 50_000)
+    fit = lt.fit(sample(lives[lives < ages], ages[lives >= ages]), WEIBULL)
+    resamples = drawn(fit, 300)
+    assert max(map(len, resamples)) < 200 and {data.units for data in resamples} == {50_000}
+    assert np.mean([data.failures for data in resamples]) == pytest.approx(fit.data.failures, rel=0.03)
 
 
 def test_resamples_without_an_estimate_are_counted():

@@ -168,3 +168,16 @@ def test_weibayes_says_when_it_pools_unlike_units():
 def test_weibayes_refuses_what_it_cannot_bound(data, arguments, message):
     with pytest.raises(lt.DataError, match=message):
         lt.weibayes(data, *arguments)
+
+
+def test_a_search_that_runs_off_the_range_of_numbers_does_not_hide_the_peak():
+    upper = np.array([0.0251, 0.01685, 0.01685, 0.01838, 0.1912, 0.03502, 0.07635, 0.2145, 0.01685, 0.0242, 0.5743])
+    early, group = upper == 0.01685, np.arange(11) % 2
+    data = lt.LifeData(np.where(early, 0, upper), upper, np.ones(11), group, ("A", "B"))
+    fit = lt.fit(data, lt.Model("burr12_scaled", lt.Groups(["beta", "scale"])))
+
+    def falling(x):
+        life = stats.burr12(np.exp(x[:2])[group], np.exp(x[2]), scale=np.exp(x[3]))
+        return -np.where(early, life.logcdf(upper), life.logpdf(upper)).sum()
+
+    assert fit.loglik == pytest.approx(-optimize.minimize(falling, [0, 0, 0, -3]).fun, abs=1e-5)

@@ -1,0 +1,124 @@
+"""The coverage map of docs/validation.md: how often each 95% bound holds, by design and number of failures.
+
+`python -m benchmarks.coverage` measures every design, and `python -m benchmarks.coverage NAME...` those whose titles
+hold a name. With `profile` first, it measures the profile bounds instead of those of `auto`.
+"""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from joblib import Parallel, delayed
+
+import lifetest_core as lt
+from benchmarks._designs import DESIGNS, Design
+from benchmarks._measuring import markdown
+from lifetest_core.data.batch import data_of
+from lifetest_core.inference.large_sample import FAILURES_PER_SQUARED_PARAMETER
+from lifetest_core.inference.likelihood import Likelihood
+from lifetest_core.inference.maxima import Maxima
+from lifetest_core.inference.profile import signed_roots
+from lifetest_core.jets import quiet
+from lifetest_core.models.quantity import quantity_of
+from lifetest_core.models.targets import Target
+from lifetest_core.studies.frequentist import best_maxima
+
+FAILURES = (3, 5, 10, 20, 50)
+TESTS, PROFILE_TESTS, RESAMPLES, SEED = 1_000, 10_000, 399, 1
+GOAL, Z = 0.935, 1.6449
+HOLDING_RUN = 40
+
+
+class Shares(NamedTuple):
+    """Of the `tests` that have an estimate, those in which each bound holds."""
+
+    lower: float
+    upper: float
+    tests: int
+
+    def __str__(self) -> str:
+        error = np.sqrt(GOAL * (1 - GOAL) / self.tests)
+        texts = ((f"{100 * share:.1f}", share < GOAL - 2 * error) for share in (self.lower, self.upper))
+        return " / ".join(f"**{text}**" if short else text for text, short in texts)
+
+
+@quiet
+def simulated(design: Design, tests: int) -> Maxima:
+    experiment = design.experiment
+    blocks = design.run(tests, np.random.default_rng(SEED))
+    maxima = best_maxima(Likelihood(experiment.space, blocks), experiment.working)
+    return maxima.take(np.flatnonzero(maxima.found))
+
+
+@quiet
+def roots_at_truth(design: Design, maxima: Maxima, target: Target) -> tuple[float, np.ndarray]:
+    """The true value, and for each test the root there: the lower it is, the more the test overestimates."""
+    quantity, truth = quantity_of(design.experiment.space, target), design.experiment.working
+    roots = signed_roots(maxima, quantity, truth)
+    return float(quantity.values(truth)), roots if quantity.link.rising else -roots
+
+
+def misses(design: Design, maxima: Maxima, target: Target, side: str) -> int:
+    """Bounds are worked out for the tests that err most toward this side, until a long run of them holds."""
+    true, roots = roots_at_truth(design, maxima, target)
+    missed = run = 0
+    for member in np.argsort(roots if side == "lower" else -roots).tolist():
+        data = replace(data_of([block.take(member) for block in maxima.likelihood.blocks]), plan=design.declared)
+        try:
+            bound = lt.fit(data, design.model).interval(target, "auto", 0.95, side, RESAMPLES, seed=member)
+        except lt.NoEstimateError:  # no bound is claimed
+            continue
+        holds = bound.lower <= true <= bound.upper
+        missed, run = missed + (not holds), (run + 1) * holds
+        if run == HOLDING_RUN:
+            break
+    return missed
+
+
+def by_auto(title: str, failures: int) -> list[Shares]:
+    design = DESIGNS[title](failures)
+    maxima = simulated(design, TESTS)
+    tests = len(maxima.x)
+    missed = [
+        [misses(design, maxima, target, side) for side in ("lower", "upper")] for target in design.targets.values()
+    ]
+    return [Shares(1 - lower / tests, 1 - upper / tests, tests) for lower, upper in missed]
+
+
+def by_profile(title: str, failures: int) -> float:
+    """The share of the bound that holds least often."""
+    design = DESIGNS[title](failures)
+    maxima = simulated(design, PROFILE_TESTS)
+    roots = np.array([roots_at_truth(design, maxima, target)[1] for target in design.targets.values()])
+    return float(min((roots > -Z).mean(axis=1).min(), (roots < Z).mean(axis=1).min()))
+
+
+def auto_lines(title: str) -> Iterator[list[object]]:
+    cells = Parallel(n_jobs=-1)(delayed(by_auto)(title, failures) for failures in FAILURES)
+    for place, name in enumerate(DESIGNS[title](FAILURES[0]).targets):
+        yield [title, name, *(cell[place] for cell in cells)]
+    if min(cell[0].tests for cell in cells) < 0.99 * TESTS:
+        yield ["", "*tests with an estimate*", *(f"*{cell[0].tests:,}*" for cell in cells)]
+
+
+def profile_lines(title: str) -> Iterator[list[object]]:
+    switch = FAILURES_PER_SQUARED_PARAMETER * len(DESIGNS[title](FAILURES[0]).experiment.space.free) ** 2
+    *shares, last = Parallel(n_jobs=-1)(delayed(by_profile)(title, failures) for failures in (*FAILURES, switch))
+    yield [title, *(f"{100 * share:.1f}" for share in shares), f"{100 * last:.1f} at {switch}"]
+
+
+def main(*names: str) -> None:
+    lines, header = auto_lines, ["Design", "Bound on", *map(str, FAILURES)]
+    if names[:1] == ("profile",):
+        lines, header, names = profile_lines, ["Design", *map(str, FAILURES), "Where `auto` switches"], names[1:]
+    print(markdown(header, []))
+    for title in (title for title in DESIGNS if not names or any(name in title for name in names)):
+        print("\n".join(markdown(header, lines(title)).splitlines()[2:]), flush=True)
+
+
+if __name__ == "__main__":
+    from benchmarks.coverage import main as importable_main  # so that worker processes find its functions by name
+
+    importable_main(*sys.argv[1:])
