@@ -16,7 +16,6 @@ from lifetest_core.inference.maxima import Maxima, maxima_from
 from lifetest_core.inference.profile import quantity_derivatives, signed_roots, where_root_is
 from lifetest_core.models.quantity import Quantity
 from lifetest_core.models.stress import Groups, StepStress
-from lifetest_core.models.targets import AccelerationFactor, Quantile
 from lifetest_core.progress import part
 
 _MOST_ROUNDS = 10
@@ -30,7 +29,7 @@ _SOLVER_STEPS = 25  # a resample that needs more has no estimate, and is by then
 # A miss this small is mended without another round. It is about the Monte Carlo error of 1,999 resamples.
 _CLOSE = 0.05
 # With a fixed number of failures the root has no lumps and its distribution hardly moves, so a longer step is safe.
-_CLOSE_IF_FAILURE_CENSORED = 0.3
+_CLOSE_IF_FIXED_FAILURES = 0.3
 _ONLY_MEMBER = np.zeros(1, dtype=int)
 
 
@@ -47,20 +46,17 @@ def critical_roots(maxima: Maxima, quantity: Quantity, chances: np.ndarray, resa
 
 
 def is_pivotal(quantity: Quantity, resamples: Resamples) -> bool:
-    """Whether the root has one distribution at all parameters, so that the resamples of the fit serve every value."""
-    space, target = quantity.space, quantity.target
-    stress, family = space.stress, space.family
-    if not (family.location_scale and resamples.resampler.failure_censored):
+    """Whether the root has one distribution at all parameters, so that the resamples of the fit serve every value.
+
+    That is exact for a B-life or a parameter. For other targets it is close, as the coverage map shows.
+    """
+    space, stress = quantity.space, quantity.space.stress
+    if not (space.family.location_scale and resamples.resampler.failure_censored):
         return False
     if stress.effect != "time" or isinstance(stress, StepStress) or getattr(stress, "steps", None):
         return False
     tied = [*(space.model.fixed or {}), *(stress.shared if isinstance(stress, Groups) else ())]
-    if any(p.time_power and p.name == name.partition("[")[0] for p in family.parameters for name in tied):
-        return False
-    if isinstance(target, str):
-        return not isinstance(space.parameters[target].time_power, str)
-    # A reliability is a B-life at an unknown share, and the root's distribution depends on that share.
-    return isinstance(target, Quantile | AccelerationFactor) or len(family.parameters) == 1
+    return not any(p.time_power and p.name == name.partition("[")[0] for p in space.family.parameters for name in tied)
 
 
 def _pivot_roots(quantity: Quantity, resamples: Resamples) -> np.ndarray:
@@ -76,7 +72,7 @@ def _critical_root(maxima: Maxima, quantity: Quantity, chance: float, resamples:
     side = 1 if chance > 0.5 else -1
     tail = max(min(chance, 1 - chance), 1 / (resamples.replicates + 1))
     distance = goal = -float(special.ndtri(tail))
-    close = _CLOSE_IF_FAILURE_CENSORED if resamples.resampler.failure_censored else _CLOSE
+    close = _CLOSE_IF_FIXED_FAILURES if resamples.resampler.fixed_failures else _CLOSE
     # The p-value moves in steps, and may never come nearer to the tail than half of one.
     close = max(close, float(goal + special.ndtri(tail + 0.51 / (resamples.replicates + 1))))
     accepted, rejected, earlier = -np.inf, np.inf, None

@@ -15,6 +15,7 @@ from lifetest_core.limits import MAX_GROUPS, MAX_PLANNED_UNITS
 from lifetest_core.models.space import Space
 from lifetest_core.schemes.follow_up import FollowUp, bins_of
 from lifetest_core.schemes.hybrid import Complete, TypeII, UnifiedHybrid
+from lifetest_core.schemes.joint import JointTypeII
 from lifetest_core.schemes.plans import PlannedData, Station
 from lifetest_core.schemes.progressive import Progressive
 from lifetest_core.schemes.simulation import Experiment
@@ -26,13 +27,15 @@ _SPARE_ROWS = 20  # in each arm, for survivors and for resamples with more failu
 class Resampler:
     """`draw(working, tests, rng)` makes a batch of tests at these parameters, each of about `width` rows.
 
-    In a `failure_censored` test, each arm stops and removes units at failures only, never by the clock.
+    In a `failure_censored` test, each arm stops and removes units at failures only, never by the clock. A joint test is
+    not that, though it too has `fixed_failures` in all.
     """
 
     draw: Callable[[np.ndarray, int, np.random.Generator], list[Block]]
     width: int
     description: str
     failure_censored: bool = False
+    fixed_failures: bool = False
 
 
 class _Stratum(NamedTuple):
@@ -55,7 +58,8 @@ def replaying(experiment: Experiment, failures: int) -> Resampler:
 
     by_failures = all(isinstance(station.scheme, Complete | TypeII | Progressive) for station in stations)
     width = min(experiment.units, failures + len(experiment.places) * (1 if by_failures else _SPARE_ROWS))
-    return Resampler(draw, width, "Resamples replay the test's own plan.", by_failures)
+    fixed = by_failures or isinstance(stations[0].scheme, JointTypeII)
+    return Resampler(draw, width, "Resamples replay the test's own plan.", by_failures, fixed)
 
 
 def resampler_for(data: LifeData, space: Space, working: np.ndarray) -> Resampler:
