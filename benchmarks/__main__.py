@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).resolve().parent
-LONG = {"coverage", "validation"}
+LONG = {"cautions", "coverage", "validation"}
 
 
 def main() -> None:

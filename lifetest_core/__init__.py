@@ -6,6 +6,7 @@ from lifetest_core.bayes.lindley import lindley
 from lifetest_core.bayes.posterior import Posterior, posterior
 from lifetest_core.bayes.prediction import predict, warranty
 from lifetest_core.bayes.survivors import predict_survivors
+from lifetest_core.checks.registry import cautions
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.inference.comparison import compare
@@ -43,6 +44,7 @@ __all__ = [
     "StepStress",
     "Study",
     "__version__",
+    "cautions",
     "censor",
     "compare",
     "design",

@@ -1,10 +1,22 @@
-"""Lets a caller watch long work, and stop it by raising from the watcher."""
+"""Lets a caller watch long work, stop it by raising from the watcher, or put it off."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 _watcher: ContextVar[Callable[[float], None] | None] = ContextVar("watcher", default=None)
+
+
+class Pending(Exception):
+    """Raised in place of a result that has been put off until a page is drawn."""
+
+
+def directly(label: str, work: Callable[..., T], /, *args: Any, **options: Any) -> T:
+    """The library's way to do labelled work, which the dashboard replaces by its own."""
+    return work(*args, **options)
 
 
 @contextmanager

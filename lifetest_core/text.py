@@ -25,6 +25,10 @@ def chance(value: float) -> str:
     return figure(value)
 
 
+def p_equals(p_value: float) -> str:
+    return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.4f}"
+
+
 def plain(value: float) -> str:
     """A number that someone typed, without padding zeros."""
     return f"{value:,.10g}"

@@ -22,7 +22,8 @@ from lifetest_core.bayes.summaries import KINDS, credible_limits, quantiles
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.inference.fit import likelihood_of
-from lifetest_core.inference.interval import Interval
+from lifetest_core.inference.interval import Interval, side_for
+from lifetest_core.inference.diagnosis import check_temperature_scale
 from lifetest_core.inference.maxima import best_of, search, starting_points
 from lifetest_core.inference.notes import model_notes
 from lifetest_core.inference.solver import Solution
@@ -85,6 +86,10 @@ class Posterior(Printed):
         return diagnostics.of_weights(chains_of(self)[:, 0], self._weights)
 
     @cached_property
+    def _medians(self) -> np.ndarray:
+        return quantiles(working_draws(self).T, self._weights, np.array([0.5]))[0]
+
+    @cached_property
     def _trouble(self) -> str:
         return diagnostics.trouble(self._density.space.free, self._checks)
 
@@ -136,6 +141,7 @@ class Posterior(Printed):
     def interval(self, target: Target, kind: str = "hpd", level: float = 0.95, side: str = "both") -> Interval:
         """A credible interval, "hpd" or "equal" in its tails. Its `estimate` is the posterior median."""
         quantity, draws = values_of(self, target)
+        side = side_for(side, quantity.cautious_side)
         ends = credible_limits(draws, self._weights, one_of("kind", kind, KINDS), level, side, quantity.link.valid)
         (median,) = quantiles(draws, self._weights, np.array([0.5]))
         notes = warn_if_unconverged(self)
@@ -204,20 +210,33 @@ def _shared_widely(draws: np.ndarray, weights: np.ndarray, loss: Loss, of_risk: 
 def warn_if_unconverged(post: Posterior) -> tuple[str, ...]:
     if post._trouble:
         warnings.warn(post._trouble, stacklevel=4)
+    return convergence_notes(post)
+
+
+def median_working(post: Posterior) -> np.ndarray:
+    return post._medians
+
+
+def convergence_notes(post: Posterior) -> tuple[str, ...]:
     return (post._trouble,) if post._trouble else ()
+
+
+def default_prior_notes(post: Posterior, has_estimate: bool) -> Iterator[str]:
+    prior = post._density.prior
+    if prior.defaults and not has_estimate:
+        yield (
+            f"The data alone cannot settle this model, so the results rest on the priors, and those of "
+            f"{listed(prior.defaults)} are only weak defaults. State what you know."
+        )
+    elif far := prior.far_out(post._medians):
+        yield f"The data pulls {listed(far)} far into the tail of the default prior, which pulls back. State your own."
 
 
 def _notes(post: Posterior) -> Iterator[str]:
     density = post._density
-    if post._trouble:
-        yield post._trouble
-    if density.prior.defaults and not (post.data.failures and search(density.likelihood).found[0]):
-        yield (
-            f"The data alone cannot settle this model, so the results rest on the priors, and those of "
-            f"{listed(density.prior.defaults)} are only weak defaults. State what you know."
-        )
-    elif far := density.prior.far_out(quantiles(working_draws(post).T, post._weights, np.array([0.5]))[0]):
-        yield f"The data pulls {listed(far)} far into the tail of the default prior, which pulls back. State your own."
+    yield from convergence_notes(post)
+    if density.prior.defaults:
+        yield from default_prior_notes(post, bool(post.data.failures and search(density.likelihood).found[0]))
     yield from model_notes(post.data, density.space)
 
 
@@ -261,6 +280,7 @@ def posterior(
     """
     run, rng = run_of(method, draws, chains, burn_in, thin), np.random.default_rng(valid_seed(seed))
     density = Density(likelihood_of(data, model), priors)
+    check_temperature_scale(model)
     if draws * len(density.space.free) > _MOST_NUMBERS:
         raise DataError(f"With this many parameters, the limit is {_MOST_NUMBERS // len(density.space.free):,} draws.")
     sample = SAMPLERS[method].sample(density, mode_of(density, data.failures), run, rng)

@@ -10,7 +10,7 @@ from scipy import special
 
 from lifetest_core.bayes.posterior import Posterior, density_of, warn_if_unconverged, weights_of, working_draws
 from lifetest_core.bayes.summaries import thinned
-from lifetest_core.inference.interval import Interval, tails
+from lifetest_core.inference.interval import Interval, side_for, tails
 from lifetest_core.jets import quiet
 from lifetest_core.limits import MAX_UNITS, number, whole
 from lifetest_core.models.quantity import condition_label
@@ -51,7 +51,8 @@ class Forecast:
         return np.inf if side > 0 else 0.0
 
     def interval(self, level: float = 0.95, side: str = "both") -> Interval:
-        """Equal in its tails, with the predictive median as its estimate."""
+        """Equal in its tails, with the predictive median as its estimate. An early failure is the worse one."""
+        side = side_for(side, "lower")
         lower, upper = (self.quantile(chance) for chance in tails(level, side))
         return Interval(lower, upper, self.quantile(0.5), self.label, "prediction", level, side, self.notes)
 

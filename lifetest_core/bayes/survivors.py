@@ -10,7 +10,7 @@ from lifetest_core.bayes.posterior import Posterior, density_of, warn_if_unconve
 from lifetest_core.bayes.prediction import Forecast, even_draws
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.inference.interval import Interval, tails
+from lifetest_core.inference.interval import Interval, side_for, tails
 from lifetest_core.jets import log1mexp, quiet
 from lifetest_core.limits import number, one_of, valid_seed
 from lifetest_core.text import plain
@@ -85,7 +85,7 @@ class Survivors:
         return Forecast("Time to the last failure", cdf, self._typical, self.notes)
 
     @quiet
-    def failures_within(self, period: float, level: float, seed: int) -> tuple[Interval, np.ndarray]:
+    def failures_within(self, period: float, level: float, seed: int, side: str = "both") -> tuple[Interval, np.ndarray]:
         """Bounds on the count, with its mean as the estimate, and the simulated counts that they come from."""
         chances = -np.expm1(-self._added_hazard(number("The period", period, above=0)))
         rng, repeats = np.random.default_rng(valid_seed(seed)), _TRIALS // len(chances)
@@ -93,17 +93,22 @@ class Survivors:
         counts = np.concatenate(
             [rng.binomial(self.count.astype(np.int64), chances).sum(axis=1) for _ in range(repeats)]
         )
-        lower, upper = np.quantile(counts, tails(level, "both"), method="inverted_cdf").tolist()
+        side = side_for(side, "upper")
+        lower, upper = np.quantile(counts, tails(level, side), method="inverted_cdf").tolist()
+        lower, upper = 0 if side == "upper" else lower, self.units if side == "lower" else upper
         mean, label = float((chances @ self.count).mean()), f"Failures within {plain(period)}"
-        return Interval(lower, upper, mean, label, "prediction", level, notes=self.notes), counts
+        return Interval(lower, upper, mean, label, "prediction", level, side, self.notes), counts
 
 
 def predict_survivors(
-    post: Posterior, period: float, group: str | None = None, level: float = 0.95, seed: int = 0
+    post: Posterior, period: float, group: str | None = None, level: float = 0.95, seed: int = 0, *, side: str = "both"
 ) -> SurvivorPrediction:
-    """The next and the last failure among the test's survivors, and how many of them fail in a further `period`."""
+    """The next and the last failure among the test's survivors, and how many of them fail in a further `period`.
+
+    The "cautious" `side` is the lower one for the times, and the upper one for the count.
+    """
     survivors = Survivors(post, group)
-    waits = (forecast.interval(level) for forecast in (survivors.next_failure(), survivors.last_failure()))
+    waits = (forecast.interval(level, side) for forecast in (survivors.next_failure(), survivors.last_failure()))
     return SurvivorPrediction(
-        survivors.units, next(waits), next(waits), survivors.failures_within(period, level, seed)[0]
+        survivors.units, next(waits), next(waits), survivors.failures_within(period, level, seed, side)[0]
     )

@@ -1,15 +1,22 @@
-"""Every family fitted to the same data, under the same stress model."""
+"""Every family, or every life-stress relation, fitted to the same data."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice, product
 from typing import TYPE_CHECKING
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.families import FAMILIES
 from lifetest_core.families.family import Family
+from lifetest_core.inference.diagnosis import check_temperature_scale
 from lifetest_core.inference.fit import Fit, fit, likelihood_of, space_of
+from lifetest_core.inference.notes import unit_notes
+from lifetest_core.models.life_stress import RELATIONS, LifeStress, header_scale
+from lifetest_core.text import listed
 from lifetest_core.limits import one_of
 from lifetest_core.models.model import Model, family_of, stress_of
 from lifetest_core.models.stress import Groups
@@ -18,6 +25,8 @@ from lifetest_core.progress import part
 if TYPE_CHECKING:
     import pandas as pd
 
+CLOSE = 2.0  # a smaller gap in AIC, AICc or BIC is no evidence
+_MOST_RELATIONS = 16
 _COLUMNS = ["family", "parameters", "loglik", "aic", "aicc", "bic", "note"]
 
 
@@ -47,6 +56,7 @@ def with_family(model: Model, family: str) -> Model:
 def fit_families(data: LifeData, model: Model, families: Sequence[str] | None = None) -> dict[str, Fit | str]:
     """The fit of each family, or the reason why it has none."""
     likelihood_of(data, model)  # a model that does not suit the data is the caller's mistake, in any family
+    check_temperature_scale(model)
     names = list(FAMILIES if families is None else [families] if isinstance(families, str) else families)
     found: dict[str, Fit | str] = {}
     for index, variant in enumerate([with_family(model, name) for name in names]):
@@ -56,6 +66,42 @@ def fit_families(data: LifeData, model: Model, families: Sequence[str] | None = 
             except (NoEstimateError, DataError) as error:
                 found[variant.family] = str(error)
     return found
+
+
+def can_be_proposed(fitted: Fit) -> bool:
+    """Not if the fit changes with the time unit: then its rank is an accident of hours against minutes."""
+    return not any(unit_notes(space_of(fitted)))
+
+
+def fit_relations(data: LifeData, model: Model) -> list[Fit]:
+    """The model under each choice of relations that suits its stresses and has an estimate. Its own comes first."""
+    stress = model.stress
+    if not isinstance(stress, LifeStress):
+        return []
+    fixed, choices = likelihood_of(data, model).space.fixed, []
+    for name, own in stress.relations.items():
+        tested = [at[name] for _, at in stress.steps] if stress.steps else [data.stresses[name].min()]
+        held = f"slope[{name}]" in fixed  # its value has no meaning in another relation
+        choices.append([own] if held else stress.suitable_relations(name, min(stress.use[name], *tested)))
+    scale = stress.temperature if stress.thermal else header_scale(stress.relations) or stress.temperature
+    combinations, fits = list(islice(product(*choices), _MOST_RELATIONS)), []
+    for index, kinds in enumerate(combinations):
+        with part(index, len(combinations)), suppress(NoEstimateError, DataError):
+            other = replace(stress, relations=dict(zip(stress.relations, kinds, strict=True)), temperature=scale)
+            fits.append(fit(data, replace(model, stress=other) if index else model))
+    return fits
+
+
+def relations_title(model: Model) -> str:
+    """Such as "Arrhenius relation", or "Arrhenius relation in heat and inverse power relation in volts"."""
+    relations = model.stress.relations if isinstance(model.stress, LifeStress) else {}
+    several = len(relations) > 1
+    return listed(f"{RELATIONS[kind].title} relation" + f" in {name}" * several for name, kind in relations.items())
+
+
+def _note(fitted: Fit) -> str:
+    edge = ["The maximum lies on the edge of the valid range."] * (fitted.status == "boundary")
+    return " ".join([*edge, *unit_notes(space_of(fitted))])
 
 
 def ranking(fits: dict[str, Fit | str]) -> pd.DataFrame:
@@ -68,7 +114,7 @@ def ranking(fits: dict[str, Fit | str]) -> pd.DataFrame:
             "family": name,
             "parameters": len(space_of(one).free),
             **{measure: getattr(one, measure) for measure in ("loglik", "aic", "aicc", "bic")},
-            "note": "The maximum lies on the edge of the valid range." if one.status == "boundary" else "",
+            "note": _note(one),
         }
         for name, one in fits.items()
     ]

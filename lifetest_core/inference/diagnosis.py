@@ -3,10 +3,11 @@
 import numpy as np
 
 from lifetest_core.data.lifedata import LifeData
-from lifetest_core.errors import NoEstimateError
+from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.inference.chart import tested_covariates
 from lifetest_core.inference.likelihood import Likelihood
 from lifetest_core.models.life_stress import LifeStress
+from lifetest_core.models.model import Model
 from lifetest_core.models.space import Space
 from lifetest_core.models.stress import ConstantStress, StepStress
 from lifetest_core.text import listed, plain
@@ -14,8 +15,15 @@ from lifetest_core.text import listed, plain
 _PRIOR = "or use a Bayesian analysis with an informative prior"
 
 
+def check_temperature_scale(model: Model) -> None:
+    """Not part of making a model, so that a saved analysis with the wrong scale still opens and can be mended."""
+    if isinstance(model.stress, LifeStress) and (conflict := model.stress.scale_conflict()):
+        raise DataError(conflict)
+
+
 def check_estimable(data: LifeData, likelihood: Likelihood) -> None:
     """Refuse what no search could mend."""
+    check_temperature_scale(likelihood.space.model)
     if not data.failures:
         raise NoEstimateError(
             f"No unit has failed, so the data sets no upper limit on life. Take the Weibayes lower bound for an "

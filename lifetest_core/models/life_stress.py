@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from lifetest_core.errors import DataError
 from lifetest_core.families.family import Parameter
 from lifetest_core.limits import MAX_STEPS, not_negative, number, one_of
 from lifetest_core.models.stress import AT_USE, Condition, Span, Stress
+from lifetest_core.models.stress_headers import names_a_temperature, temperature_scale
 from lifetest_core.text import listed, plain
 
 _KELVIN_PER_EV = 11604.518
@@ -38,6 +39,11 @@ RELATIONS = {
     "inverse_power": Relation("inverse power", "Power exponent", np.log),
     "exponential": Relation("exponential", "Rise of ln(acceleration) per unit of stress", lambda level: level),
 }
+
+
+def header_scale(names: Iterable[str]) -> str | None:
+    """The first temperature scale that these stresses' headers name."""
+    return next(filter(None, map(temperature_scale, names)), None)
 
 
 @dataclass(frozen=True)
@@ -104,6 +110,34 @@ class LifeStress(Stress):
         if self.steps is None and (missing := [name for name in self.relations if name not in stresses]):
             present = f"It has {listed(map(repr, stresses))}." if stresses else "Name one when reading the file."
             raise DataError(f"The data has no stress column {listed(map(repr, missing))}. {present}")
+
+    @property
+    def thermal(self) -> list[str]:
+        """The stresses that are taken as temperatures."""
+        return [name for name, kind in self.relations.items() if RELATIONS[kind].thermal]
+
+    def scale_conflict(self) -> str:
+        """Why the headers contradict the temperature scale, if they do."""
+        scales = {name: scale for name in self.thermal if (scale := temperature_scale(name))}
+        if len(set(scales.values())) > 1:
+            return f"{listed(map(repr, scales))} are on different temperature scales. Convert them to one."
+        for name, scale in scales.items():
+            if scale != self.temperature:
+                return (
+                    f"The header {name!r} says {scale.title()}, but the model takes it as {self.temperature.title()}, "
+                    f"which would make every life at use conditions wrong. Set the model's temperature to {scale!r}, "
+                    f"with the use level on that scale, or correct the header."
+                )
+        return ""
+
+    def suitable_relations(self, name: str, lowest: float) -> list[str]:
+        """The relation of this stress, and the others that suit its unit. A power needs a true zero."""
+        thermal = name in self.thermal or names_a_temperature(name)
+        scale = temperature_scale(name) or (self.temperature if name in self.thermal else None)
+        kinds = [self.relations[name], "exponential"]
+        kinds += ["arrhenius", "eyring"] if scale else []
+        kinds += ["inverse_power"] if lowest > 0 and (not thermal or scale == "kelvin") else []
+        return list(dict.fromkeys(kinds))
 
     def spans(self, group: str | None, stresses: Mapping[str, Any]) -> tuple[Span, ...]:
         return tuple(self._span(start, levels) for start, levels in self.steps or [(0.0, stresses)])
