@@ -12,7 +12,7 @@ import lifetest_core as lt
 from lifetest_core.schemes import Complete, Progressive, TypeI, TypeII
 
 TESTS = 100
-WEIBULL = {"shape": 2, "scale": 900}
+WEIBULL: dict[str, float] = {"shape": 2, "scale": 900}
 HEAT = lt.LifeStress({"°C": "arrhenius"}, {"°C": 80})
 VOLTS = lt.LifeStress({"volts": "inverse_power"}, {"volts": 10})
 
@@ -48,6 +48,13 @@ DESIGNS = {
     "Weibull, 100 units, inspected": Design(lt.Model("weibull"), inspected),
     "Exponential, 40 units, Type-II, R(100)": planned(
         "exponential", {"scale": 900}, TypeII(40, 15), target=lt.Reliability(100)
+    ),
+    "Weibull, two groups sharing a shape": planned(
+        "weibull",
+        {"shape": 2, "scale[A]": 900, "scale[B]": 500},
+        TypeI(30, 800),
+        lt.Groups("shape"),
+        target=lt.Quantile(0.1, "A"),
     ),
     "Lognormal, 500 units, Type-II": planned("lognormal", {"mu": 6, "sigma": 1}, TypeII(500, 250)),
     "Loglogistic, 40 units, progressive": planned("loglogistic", WEIBULL, Progressive("1*20")),
@@ -85,7 +92,9 @@ def main(tests: int = TESTS) -> None:
     cautioned = 0
     for number, (name, find) in enumerate(finders.items()):
         started = time.process_time()
-        found = [{caution.kind for caution in find(seed)} for seed in range(number * tests, (number + 1) * tests)]
+        found = [
+            {caution.kind for caution in find(seed)} for seed in range(1000 * (number + 1), 1000 * (number + 1) + tests)
+        ]
         kinds = ", ".join(f"{kind} {n}" for kind, n in Counter(k for one in found for k in one).most_common())
         count, seconds = sum(map(bool, found)), (time.process_time() - started) / tests
         cautioned += count

@@ -4,14 +4,15 @@
     interval = compute.run("Finding the interval", fit.interval, lt.Quantile(0.1), level=0.9)
 
 The result is remembered under the function and all its arguments, so the function must depend on nothing else.
-Each visitor has a cache of their own, which all pages share.
+Each visitor has a cache of their own, which all pages share. A page does not wait for what goes through `later`.
 """
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar
+from contextlib import suppress
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import streamlit as st
 
@@ -25,7 +26,9 @@ P = ParamSpec("P")
 
 PATIENCE_SECONDS = 0.5
 _REDRAW_SECONDS = 0.1
-_HALTED = "work halted"
+_FILL_SECONDS = 0.3  # of work that was put off, before the page is drawn again
+_MOST_FILLS = 60
+_HALTED, _PUT_OFF, _FILLS = "work halted", "work put off", "fills"
 
 
 class Stopped(Exception):
@@ -45,7 +48,7 @@ class Stopped(Exception):
 
 
 def start_page() -> None:
-    st.session_state[_HALTED] = False
+    st.session_state[_HALTED], st.session_state[_PUT_OFF] = False, None
 
 
 def cached(work: Callable[P, T], *args: P.args, **options: P.kwargs) -> T:
@@ -72,8 +75,56 @@ def run(label: str, work: Callable[P, T], /, *args: P.args, **options: P.kwargs)
         watcher.clear()
 
 
+class _Job(NamedTuple):
+    label: str
+    work: Callable[..., Any]
+    args: tuple[Any, ...]
+
+
+class _PutOff(NamedTuple):
+    """`fills` counts how often this page has drawn itself again."""
+
+    jobs: dict[str, _Job]
+    fills: int
+
+
+def start_putting_off() -> None:
+    """From here on `later` puts work off, and the page must end with `fill_in`."""
+    st.session_state[_PUT_OFF] = _PutOff({}, st.session_state.pop(_FILLS, 0))
+
+
+def later(label: str, work: Callable[..., T], /, *args: Any) -> T:
+    """The result if it is remembered. Otherwise raises Pending, and `fill_in` does the work."""
+    put_off: _PutOff | None = st.session_state.get(_PUT_OFF)
+    if put_off is None or put_off.fills > _MOST_FILLS:  # a cache too small for the page would never let it finish
+        return run(label, work, *args)
+    key, _ = key_of((work, args, []))
+    if _cache().get(key) is None:
+        put_off.jobs.setdefault(key, _Job(label, work, args))
+        raise progress.Pending
+    return cached(work, *args)
+
+
+def fill_in() -> None:
+    """Do a little of what was put off, in the order it was asked for, and draw the page again with it."""
+    put_off, started = st.session_state[_PUT_OFF], time.monotonic()
+    if not put_off.jobs:
+        return
+    for label, work, args in put_off.jobs.values():
+        with suppress(DataError, NoEstimateError):  # remembered, for the part that asked
+            run(label, work, *args)
+        if time.monotonic() - started > _FILL_SECONDS:
+            break
+    st.session_state[_FILLS] = put_off.fills + 1
+    st.rerun()
+
+
+def _cache() -> Cache:
+    return st.session_state.setdefault("cache", Cache())
+
+
 def _remembered(key: str, held: list[Any], work: Callable[[], T]) -> T:
-    cache: Cache = st.session_state.setdefault("cache", Cache())
+    cache = _cache()
     if (entry := cache.get(key)) is None:
         try:
             entry = cache.put(key, work(), held)

@@ -2,22 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import streamlit as st
 
+from lifetest_core.progress import Pending
 from lifetest_core.reading import to_csv
 from lifetest_core.report import script
-from lifetest_core.report.blocks import Answer, Block, Caption, Charts, Heading, Notes, Table
+from lifetest_core.report.blocks import Answer, Block, Caption, Cautions, Charts, Heading, Notes, Table
 from lifetest_core.report.work import Choices, Work
-from lifetest_ui import compute, frame, show, state, widgets
+from lifetest_ui import compute, frame, questions, show, state, widgets
+
+
+@contextmanager
+def page(name: str) -> Iterator[None]:
+    """A page of results. It is drawn at once, and again as its slow limits and checks become known."""
+    with frame.page(name):
+        compute.start_putting_off()
+        yield
+    with st.sidebar, frame.section():  # where a progress bar moves nothing
+        compute.fill_in()
+
+
+def stop_if_unsettled() -> None:
+    """Ends the page with its question, if there is one that no result may go without."""
+    if questions.ask_about_stresses(state.current()) or questions.offer_the_header_scale(state.current()):
+        st.stop()
 
 
 def present_work() -> Work:
     """Of the analysis as it stands now. Ask again after a widget has changed it."""
-    return Work(state.current(), compute.run)
+    return Work(state.current(), compute.run, compute.later)
 
 
 def keep(kind: type[Choices], **values: Any) -> None:
@@ -29,9 +46,26 @@ def draw(*parts: Callable[[Work], Iterable[Block]], work: Work) -> None:
     for part in parts:
         with frame.section():
             footer = None
-            for block in part(work):
-                with footer if footer and isinstance(block, Caption) else nullcontext():
-                    footer = _draw(block)
+            try:
+                for block in part(work):
+                    with footer if footer and isinstance(block, Caption) else nullcontext():
+                        footer = _draw(block)
+            except Pending:
+                show.caption("Working this out…")
+
+
+def _draw_cautions(block: Cautions) -> None:
+    """Always in three places, so that what follows does not shift when a slow check ends."""
+    words, buttons, waiting = st.empty(), st.empty(), st.empty()
+    with words:
+        show.warnings(caution.text for caution in block.found)
+    if remedies := {one.remedy.label: one.remedy for one in block.found if one.remedy}:
+        with buttons.container(horizontal=True, gap="xsmall"):
+            for label, remedy in remedies.items():
+                help = "Change the analysis in this way, on every page."
+                st.button(show.escaped(label), f"remedy {label}", help, state.updater(**remedy.changes))
+    if block.pending:
+        waiting.caption("Still checking this result…")
 
 
 def _draw(block: Block) -> Any:
@@ -45,6 +79,8 @@ def _draw(block: Block) -> Any:
             show.caption(text)
         case Notes(messages, serious):
             (show.warnings if serious else show.notes)(messages)
+        case Cautions():
+            _draw_cautions(block)
         case Table():
             return show.table(block.frame, block.title, block.writers)
         case Charts(figures) if len(figures) == 1:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from lifetest_core.plots.curves import KINDS
 from lifetest_core.plots.posteriors import MOST_PARAMETERS
-from lifetest_core.report.sections import bayes, fit
+from lifetest_core.report.sections import bayes, cautions, fit
 from lifetest_core.report.work import Work
 from lifetest_ui import frame, results, widgets
 from lifetest_ui.controls import priors, sampling, settings
@@ -28,7 +28,8 @@ def choose_parameters(work: Work) -> Work:
     return results.present_work()
 
 
-with frame.page("Bayes"):
+with results.page("Bayes"):
+    results.stop_if_unsettled()
     lead = st.container()
     with st.expander("Priors", expanded=True, icon=":material/edit:"):
         priors.edit_priors(results.present_work())
@@ -37,9 +38,9 @@ with frame.page("Bayes"):
     work = settings.row(results.present_work(), curves=True)
     work.posterior()  # if there is none, the page says why once and ends here
     with lead:
-        results.draw(bayes.answer, work=work)
+        results.draw(bayes.answer, fit.moved_share, cautions.of_posterior, work=work)
     view = results.view("bayes", VIEWS)
-    results.draw(*VIEWS[view], bayes.notes, bayes.summaries, work=choose_parameters(work))
+    results.draw(*VIEWS[view], cautions.use_level, bayes.summaries, work=choose_parameters(work))
     st.subheader("Bayes estimates", anchor=False)
     with frame.section():
         sampling.edit_loss()

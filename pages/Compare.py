@@ -3,7 +3,9 @@
 import streamlit as st
 
 from lifetest_core.families import FAMILIES
-from lifetest_core.report.sections import compare
+from lifetest_core.inference.comparison import relations_title
+from lifetest_core.models.model import Model
+from lifetest_core.report.sections import compare, fit
 from lifetest_core.report.work import Work
 from lifetest_ui import frame, results, show, state, widgets
 from lifetest_ui.controls import settings
@@ -15,31 +17,36 @@ VIEWS = {
 }
 
 
-def offer_adoption(work: Work) -> None:
+def offer_adoption(work: Work, models: dict[str, Model]) -> None:
+    """`models` are by the labels of their buttons."""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.caption("Make it your model:", width="content")
-        for one in compare.ranked_fits(work):
-            family, help = one.model.family, f"Use this model on every page: {show.escaped(one.model.describe())}."
-            adopt = state.updater(model=one.model)
-            st.button(FAMILIES[family].title, f"adopt {family}", help, adopt, disabled=family == work.model.family)
+        for label, model in models.items():
+            help = f"Use this model on every page: {show.escaped(model.describe())}."
+            adopt = state.updater(model=model)
+            st.button(show.escaped(label), f"adopt {label}", help, adopt, disabled=model == work.model)
 
 
-with frame.page("Compare"):
+with results.page("Compare"):
+    results.stop_if_unsettled()
     lead, work = st.container(), results.present_work()
     with settings.bar():
         present = compare.criterion_of(work)
         criterion = widgets.segments("Rank by", "compare.criterion", present, CRITERION_HELP, compare.CRITERIA)
         results.keep(compare.CompareChoices, criterion=criterion)
-        settings.b_life()
+        settings.b_life(work)
         settings.level()
         settings.condition(work)
         settings.more(work)
     work = results.present_work()
     with lead:
-        results.draw(compare.answer, work=work)
+        results.draw(compare.answer, fit.moved_share, compare.checks, work=work)
     results.draw(compare.ranking, work=work)
     if compare.ranked_fits(work):
-        offer_adoption(work)
+        offer_adoption(work, {FAMILIES[one.model.family].title: one.model for one in compare.ranked_fits(work)})
+        if len(related := compare.ranked_relations(work)) > 1:
+            results.draw(compare.relations, work=work)
+            offer_adoption(work, {relations_title(one.model): one.model for one in related})
         st.subheader("Probability plots", anchor=False)
         results.draw(VIEWS[results.view("compare", VIEWS)], work=work)
     if not work.no_estimate:

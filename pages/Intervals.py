@@ -2,8 +2,7 @@
 
 import streamlit as st
 
-from lifetest_core.plots.intervals import METHOD_TITLES
-from lifetest_core.report.sections import intervals
+from lifetest_core.report.sections import fit, intervals
 from lifetest_core.report.sections.intervals import MOST_TARGETS, IntervalChoices
 from lifetest_core.report.work import Work
 from lifetest_ui import frame, results, widgets
@@ -21,7 +20,7 @@ VIEWS = {
 def choose(work: Work) -> None:
     methods, targets = intervals.chosen_methods(work), list(intervals.chosen_targets(work))
     help = "For large data, the slow methods start switched off."
-    if (chosen := widgets.multiselect("Methods", "intervals.methods", methods, help, METHOD_TITLES)) != methods:
+    if (chosen := widgets.multiselect("Methods", "intervals.methods", methods, help, intervals.OFFERED)) != methods:
         results.keep(IntervalChoices, methods=chosen)
     help = "The panels of the chart."
     chosen = widgets.multiselect(
@@ -31,7 +30,8 @@ def choose(work: Work) -> None:
         results.keep(IntervalChoices, targets=[work.role_of(title) for title in chosen])
 
 
-with frame.page("Intervals"):
+with results.page("Intervals"):
+    results.stop_if_unsettled()
     lead = st.container()
     work = settings.row(results.present_work())
     with st.expander("Choose methods and quantities", icon=":material/checklist:"):
@@ -49,7 +49,7 @@ with frame.page("Intervals"):
             results.keep(IntervalChoices, focus=work.role_of(focus))
     work = results.present_work()
     with lead:
-        results.draw(intervals.answer, work=work)
+        results.draw(intervals.answer, fit.moved_share, intervals.checks, work=work)
     results.draw(VIEWS[view], work=work)
     results.as_python(work, "Intervals")
     frame.link("Bayes", "Next: set the priors and check the sampler")

@@ -41,7 +41,8 @@ VIEWS = {
     "Warranty": (ask_warranty, predict.warranty),
 }
 
-with frame.page("Predict"):
+with results.page("Predict"):
+    results.stop_if_unsettled()
     work = results.present_work()
     ask, answer = VIEWS[results.view("predict", VIEWS)]
     with settings.bar():
@@ -52,6 +53,6 @@ with frame.page("Predict"):
         settings.more(work)
     work = results.present_work()
     work.posterior()  # if there is none, the page says why once and ends here
-    results.draw(predict.cautions, answer, work=work)
+    results.draw(answer, work=work)
     results.as_python(work, "Predict")
     frame.link("Bayes", "Change the priors")

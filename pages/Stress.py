@@ -5,9 +5,9 @@ from streamlit.delta_generator import DeltaGenerator
 
 from lifetest_core import examples
 from lifetest_core.models.life_stress import LifeStress
-from lifetest_core.report.sections import compare, fit, stress
+from lifetest_core.report.sections import cautions, compare, stress
 from lifetest_core.report.work import Work
-from lifetest_ui import compute, frame, results, show, state, widgets
+from lifetest_ui import compute, results, show, state, widgets
 from lifetest_ui.controls import remedies, settings
 
 EXAMPLE = "motorettes"
@@ -54,9 +54,9 @@ def show_example() -> None:
 def show_results(work: Work, lead: DeltaGenerator) -> None:
     work, relation = settings.row(work, with_method=True, with_condition=False), work.model.stress
     with lead:
-        results.draw(stress.answer, compare.broken_assumptions, work=work)
+        results.draw(stress.answer, cautions.of_fit, work=work)
     views = list(VIEWS)[0 if isinstance(relation, LifeStress) else 1 :]
-    results.draw(VIEWS[results.view("stress", views)], fit.notes, work=work)
+    results.draw(VIEWS[results.view("stress", views)], cautions.use_level, work=work)
     st.subheader("Acceleration and life", anchor=False)
     if isinstance(relation, LifeStress):
         work = ask_conditions(work, relation)
@@ -64,9 +64,11 @@ def show_results(work: Work, lead: DeltaGenerator) -> None:
     results.as_python(work, "Stress")
 
 
-with frame.page("Stress"):
+with results.page("Stress"):
     lead = st.container()
     settings.model()
+    with lead:
+        results.stop_if_unsettled()
     work = results.present_work()
     if not stress.applies(work):
         show_example()

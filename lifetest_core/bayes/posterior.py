@@ -21,9 +21,9 @@ from lifetest_core.bayes.samplers import SAMPLERS, run_of
 from lifetest_core.bayes.summaries import KINDS, credible_limits, quantiles
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
+from lifetest_core.inference.diagnosis import check_temperature_scale
 from lifetest_core.inference.fit import likelihood_of
 from lifetest_core.inference.interval import Interval, side_for
-from lifetest_core.inference.diagnosis import check_temperature_scale
 from lifetest_core.inference.maxima import best_of, search, starting_points
 from lifetest_core.inference.notes import model_notes
 from lifetest_core.inference.solver import Solution

@@ -85,7 +85,9 @@ class Survivors:
         return Forecast("Time to the last failure", cdf, self._typical, self.notes)
 
     @quiet
-    def failures_within(self, period: float, level: float, seed: int, side: str = "both") -> tuple[Interval, np.ndarray]:
+    def failures_within(
+        self, period: float, level: float, seed: int, side: str = "both"
+    ) -> tuple[Interval, np.ndarray]:
         """Bounds on the count, with its mean as the estimate, and the simulated counts that they come from."""
         chances = -np.expm1(-self._added_hazard(number("The period", period, above=0)))
         rng, repeats = np.random.default_rng(valid_seed(seed)), _TRIALS // len(chances)

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 
 from lifetest_core.bayes.posterior import Posterior, convergence_notes, default_prior_notes
 from lifetest_core.checks.case import Case, Doubt, Remedy
+from lifetest_core.data.lifedata import LifeData
 from lifetest_core.inference import notes
 from lifetest_core.inference.coverage import shortfall
 from lifetest_core.inference.fit import Fit, maxima_of, method_used
+from lifetest_core.models.space import Space
 
 
 def few_failures(case: Case) -> Iterator[Doubt]:
@@ -53,7 +55,11 @@ def unit(case: Case) -> Iterator[Doubt]:
 
 
 def pooled(case: Case) -> Iterator[Doubt]:
-    return map(Doubt, notes.pooling_notes(case.data, case.space))
+    return map(Doubt, case.run("Checking the data", _pooling_notes, case.data, case.space))
+
+
+def _pooling_notes(data: LifeData, space: Space) -> list[str]:
+    return list(notes.pooling_notes(data, space))
 
 
 def no_failures(case: Case) -> Iterator[Doubt]:

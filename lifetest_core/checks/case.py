@@ -44,6 +44,7 @@ class Case:
     """A result under scrutiny. `fit` is the result itself, or the fit behind a posterior if the data has one.
 
     A check does slow work by `slowly(label, function, *arguments)`, so that the dashboard can cache it and put it off.
+    What goes through `run` is cached too, but done at once.
     """
 
     result: Fit | Posterior
@@ -52,6 +53,7 @@ class Case:
     method: str = "auto"
     replicates: int = REPLICATES
     seed: int = 0
+    run: Callable[..., Any] = directly
     slowly: Callable[..., Any] = directly
 
     @property

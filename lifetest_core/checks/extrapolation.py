@@ -82,6 +82,10 @@ def leading_share(fitted: Fit, at: Condition = None) -> float:
     return reach.share_inside(USUAL_SHARE) if reach.exceeded_at(time, _FAR_BEYOND) else USUAL_SHARE
 
 
+def _reach(case: Case, at: Condition) -> Reach:
+    return case.run("Checking the data", reach_of, case.data, case.space, case.working, at)
+
+
 def _time_of(case: Case, target: LifeTarget) -> float:
     """The age that the target is about."""
     return float(quantity_of(case.space, target).values(case.working)) if target.time_power == 1 else target.argument
@@ -90,7 +94,7 @@ def _time_of(case: Case, target: LifeTarget) -> float:
 @quiet
 def outside(case: Case, targets: list[Target], at: Condition) -> list[Target]:
     """Which of several targets, all at one condition, lie outside the data."""
-    reach = reach_of(case.data, case.space, case.working, at)
+    reach = _reach(case, at)
     times = {index: _time_of(case, one) for index, one in enumerate(targets) if isinstance(one, LifeTarget)}
     return [targets[index] for index, time in times.items() if reach.exceeded_at(time) or reach.undercut_at(time)]
 
@@ -99,7 +103,7 @@ def check(case: Case) -> Iterator[Doubt]:
     target = case.target
     if not isinstance(target, LifeTarget):
         return
-    reach, time = reach_of(case.data, case.space, case.working, target.at), _time_of(case, target)
+    reach, time = _reach(case, target.at), _time_of(case, target)
     label = quantity_of(case.space, target).label
     if reach.exceeded_at(time):
         age = with_unit(figure(float(reach.life.time_at(reach.oldest))), case.data.unit)

@@ -56,7 +56,8 @@ def poor_fit(case: Case) -> Iterator[Doubt]:
         f"This model does not fit the data: the {verdict.test} test{sample} rejects it (p {relation} "
         f"{verdict.p_value:.3f}), so its estimates and limits may be far off. Compare other families, and look at the "
         f"probability plot for a bend."
-        + " Many failure times are tied: if they were rounded, give them as intervals." * verdict.tied
+        + " Many failure times are tied: if they were rounded, give them as intervals."
+        * verdict.tied
     )
 
 

@@ -11,7 +11,7 @@ from lifetest_core.checks.case import Case, Doubt, Remedy
 from lifetest_core.errors import NoEstimateError
 from lifetest_core.families import FAMILIES
 from lifetest_core.inference.comparison import CLOSE, can_be_proposed, fit_families, fit_relations, relations_title
-from lifetest_core.inference.fit import Fit, method_used
+from lifetest_core.inference.fit import Fit, method_used, space_of
 from lifetest_core.inference.interval import Interval
 from lifetest_core.models.life_stress import LifeStress
 from lifetest_core.models.model import family_of
@@ -30,10 +30,14 @@ class _Rival(NamedTuple):
 
 
 def _close_to(own: Fit, fits: list[Fit]) -> list[_Rival]:
-    """Those that are no worse than the model in use, and that no other beats clearly."""
-    level = next((one.aic for one in fits if one.model == own.model), own.aic)
+    """Those that no fit beats clearly. One with more parameters must itself beat the model in use clearly.
+
+    That is because a model with one idle parameter more is always within 2 of it.
+    """
+    level, size = next((one.aic for one in fits if one.model == own.model), own.aic), len(space_of(own).free)
     best = min([level, *(one.aic for one in fits)])
-    return [_Rival(one, one.aic - level) for one in fits if one.model != own.model and one.aic < best + CLOSE]
+    close = [_Rival(one, one.aic - level) for one in fits if one.model != own.model and one.aic < best + CLOSE]
+    return [rival for rival in close if len(space_of(rival.fit).free) <= size or rival.behind <= -CLOSE]
 
 
 def _close_families(fitted: Fit) -> list[_Rival]:

@@ -10,7 +10,7 @@ from lifetest_core.models.life_stress import LifeStress
 from lifetest_core.models.model import Model
 from lifetest_core.models.stress import ConstantStress, Groups, StepStress
 from lifetest_core.reading import read
-from lifetest_core.report.analysis import Analysis
+from lifetest_core.report.analysis import Analysis, Settings
 from lifetest_core.schemes.plans import Plan
 
 
@@ -34,7 +34,9 @@ class Example:
         with (files(__package__) / "files" / f"{self.file}.csv").open("rb") as file:
             data = read(file, unit=self.unit)
         source = replace(data, notes=(), stresses={self.stress: data.stresses["stress"]} if self.stress else {})
-        analysis = Analysis(source, self.model, self.title, self.credit, self.plan, self.plan_use)
+        analysis = Analysis(
+            source, self.model, self.title, self.credit, self.plan, self.plan_use, settings=Settings(method="auto")
+        )
         return analysis.updated(priors=self.priors.for_model(analysis.space)) if self.priors else analysis
 
 

@@ -15,12 +15,12 @@ from lifetest_core.families.family import Family
 from lifetest_core.inference.diagnosis import check_temperature_scale
 from lifetest_core.inference.fit import Fit, fit, likelihood_of, space_of
 from lifetest_core.inference.notes import unit_notes
-from lifetest_core.models.life_stress import RELATIONS, LifeStress, header_scale
-from lifetest_core.text import listed
 from lifetest_core.limits import one_of
+from lifetest_core.models.life_stress import RELATIONS, LifeStress, header_scale
 from lifetest_core.models.model import Model, family_of, stress_of
 from lifetest_core.models.stress import Groups
 from lifetest_core.progress import part
+from lifetest_core.text import listed
 
 if TYPE_CHECKING:
     import pandas as pd

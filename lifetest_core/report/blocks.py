@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
+from lifetest_core.checks.case import Caution
 from lifetest_core.text import chance
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 NO_VALUE = "–"
+TO_COME = "…"
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,15 @@ class Notes:
 
 
 @dataclass(frozen=True)
+class Cautions:
+    """`about` is the title of their target. If `pending`, some checks are still to be made."""
+
+    found: Sequence[Caution]
+    about: str = ""
+    pending: bool = False
+
+
+@dataclass(frozen=True)
 class Charts:
     """Side by side where there is room. The keys are unique among all results."""
 
@@ -65,7 +76,7 @@ class Table:
         return {name: self.formats.get(name, digits) for name in self.frame.columns}
 
 
-Block = Answer | Heading | Caption | Notes | Charts | Table
+Block = Answer | Heading | Caption | Notes | Cautions | Charts | Table
 
 
 def headed(title: str, part: Callable[[Any], Iterable[Block]]) -> Callable[[Any], list[Block]]:

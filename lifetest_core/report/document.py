@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.limits import one_of
-from lifetest_core.report.blocks import Block, Caption, Notes, Table
+from lifetest_core.report.blocks import Block, Caption, Cautions, Notes, Table
 from lifetest_core.report.sections import bayes, compare, data, fit, intervals, methods, predict, stress
 from lifetest_core.report.work import Choices, Work
 
@@ -69,11 +69,34 @@ def _finished(parts: Iterable[Part], work: Work) -> Iterator[Block]:
                 yield Notes([str(error)], serious=True)
 
 
+class _SaidOnce:
+    """Turns cautions into warnings, and drops what an earlier section has said."""
+
+    def __init__(self) -> None:
+        self.messages: set[str] = set()
+        self.kinds: set[tuple[str, str]] = set()
+
+    def __call__(self, block: Block) -> Block:
+        if isinstance(block, Cautions):
+            new = [one for one in block.found if (one.kind, block.about) not in self.kinds]
+            self.kinds |= {(one.kind, block.about) for one in new}
+            block = Notes([one.text for one in new], serious=True)
+        if isinstance(block, Notes):
+            block = replace(block, messages=[text for text in block.messages if text not in self.messages])
+            self.messages.update(block.messages)
+        return block
+
+
 def document_of(work: Work, included: Collection[str] | None = None) -> Document:
     included = chosen_sections(work) if included is None else [one_of("A section", name, SECTIONS) for name in included]
     parts: dict[str, Iterable[Part]] = {"Data": [data.everything]}
-    parts |= {name: SECTIONS[name].PARTS for name in offered_sections(work) if name in included}
-    sections = {name: list(_finished(own, work)) for name, own in parts.items()}
-    sections["Methods"] = [Caption(" ".join(methods.sentences(work, included)))]
+    if not work.unsettled:
+        parts |= {name: SECTIONS[name].PARTS for name in offered_sections(work) if name in included}
+    once = _SaidOnce()
+    sections = {name: list(map(once, _finished(own, work))) for name, own in parts.items()}
+    if work.unsettled:
+        sections["Data"].insert(1, Notes([work.unsettled], serious=True))
+    else:
+        sections["Methods"] = [Caption(" ".join(methods.sentences(work, included)))]
     sections["Rows of the data"] = list(data.listing(work))
     return Document(work.analysis.name.strip() or "Life data analysis", work.model.describe(), sections)

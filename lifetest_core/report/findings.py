@@ -7,31 +7,36 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from lifetest_core.bayes.posterior import Posterior
+from lifetest_core.bayes.posterior import Posterior, convergence_notes
 from lifetest_core.errors import DataError, NoEstimateError
-from lifetest_core.inference.fit import Fit
-from lifetest_core.inference.interval import Interval
+from lifetest_core.inference.fit import Fit, method_used
+from lifetest_core.inference.interval import Interval, side_for
+from lifetest_core.models.quantity import quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.plots.intervals import METHOD_TITLES
-from lifetest_core.progress import part
+from lifetest_core.progress import Pending, part
+from lifetest_core.report.blocks import TO_COME
 from lifetest_core.report.work import Work
 from lifetest_core.text import listed, percent
 
 
 class Finding(NamedTuple):
-    """What cannot be had is NaN, and `notes` says why."""
+    """What cannot be had is NaN, and `notes` says why. Limits that are still to come have their side in `awaited`."""
 
     title: str
     method: str
     estimate: float
     interval: Interval | None
     notes: tuple[str, ...]
+    awaited: str = ""
 
     @property
     def ends(self) -> tuple[float, float]:
         return (self.interval.lower, self.interval.upper) if self.interval else (math.nan, math.nan)
 
     def described(self) -> str:
+        if self.awaited:
+            return f"working out its {'interval' if self.awaited == 'both' else f'{self.awaited} bound'}{TO_COME}"
         return self.interval.describe() if self.interval else "no interval can be given"
 
 
@@ -56,7 +61,9 @@ def _credible(
     post: Posterior, targets: dict[str, Target], kinds: Sequence[str], level: float, side: str
 ) -> list[Finding]:
     found = _findings(targets, kinds, lambda target, kind: post.interval(target, kind, level, side))
-    return [one._replace(notes=tuple(note for note in one.notes if note not in post.notes)) for one in found]
+    return [
+        one._replace(notes=tuple(note for note in one.notes if note not in convergence_notes(post))) for one in found
+    ]
 
 
 def attempted(find: Callable[..., float], *args: object) -> tuple[float, str]:
@@ -71,7 +78,24 @@ def confidence(work: Work, targets: Iterable[Target], methods: Sequence[str] | N
     """By the analysis's own method, unless `methods` are given."""
     settings, titled = work.settings, {work.title(target): target for target in targets}
     options = settings.level, settings.side, settings.replicates, settings.seed
-    return work.run("Finding intervals", _confidence, work.fit, titled, methods or [settings.method], *options)
+    methods = list(dict.fromkeys(method_used(work.fit, method) for method in methods or [settings.method]))
+    at_once = [method for method in methods if method != "calibrated"]
+    found = work.run("Finding intervals", _confidence, work.fit, titled, at_once, *options)
+    if at_once != methods:
+        found = [*found, *(_calibrated(work, title, target, *options) for title, target in titled.items())]
+    return sorted(found, key=lambda one: (list(titled).index(one.title), methods.index(one.method)))
+
+
+def _calibrated(work: Work, title: str, target: Target, *options: object) -> Finding:
+    """Each takes a simulation of its own, so a page does not wait for it."""
+    found = Finding(title, "calibrated", attempted(work.fit.estimate, target)[0], None, ())
+    try:
+        interval = work.later("Finding intervals", work.fit.interval, target, "calibrated", *options)
+    except Pending:
+        return found._replace(awaited=side_for(work.settings.side, quantity_of(work.space, target).cautious_side))
+    except (DataError, NoEstimateError) as error:
+        return found._replace(notes=(str(error),))
+    return found._replace(interval=interval, notes=interval.notes)
 
 
 def credible(work: Work, targets: Iterable[Target], kinds: Sequence[str]) -> list[Finding]:
@@ -80,13 +104,30 @@ def credible(work: Work, targets: Iterable[Target], kinds: Sequence[str]) -> lis
     return work.run("Finding intervals", _credible, work.posterior(), titled, kinds, settings.level, settings.side)
 
 
-def limit_columns(work: Work, one: Finding, kind: str = "") -> dict[str, float]:
-    """Such as {"Lower 95%": ..., "Upper 95%": ...}. A one-sided interval has one."""
-    names = (
-        f"{kind}, {end}" if kind else f"{end.title()} {percent(work.settings.level)}" for end in ("lower", "upper")
-    )
-    ends = zip(names, one.ends, ("upper", "lower"), strict=True)
-    return {name: value for name, value, unless in ends if work.settings.side != unless}
+def limit_columns(work: Work, one: Finding, kind: str = "") -> dict[str, float | str]:
+    """Such as {"Lower 95%": ..., "Upper 95%": ...}. One side has one column; the cautious side leaves one empty."""
+    asked, given = work.settings.side, one.interval.side if one.interval else one.awaited
+    columns: dict[str, float | str] = {}
+    for end, value, other in zip(("lower", "upper"), one.ends, ("upper", "lower"), strict=True):
+        if asked != other:
+            name = f"{kind}, {end}" if kind else f"{end.title()} {percent(work.settings.level)}"
+            columns[name] = math.nan if given == other else TO_COME if one.awaited else value
+    return columns
+
+
+def sentence(*parts: str) -> str:
+    """The parts with semicolons between them, and a full stop unless the last trails off."""
+    text = "; ".join(parts)
+    return text if text.endswith(TO_COME) else f"{text}."
+
+
+def sides_remark(work: Work) -> str:
+    """To end the caption of a table of limits."""
+    return {
+        "lower": " The lower bound of a hazard is the optimistic one: the cautious side gives its upper bound.",
+        "upper": " The upper bound of a life or a reliability is the optimistic one.",
+        "cautious": " Each bound is one-sided, on the cautious side; a parameter has none, and keeps its interval.",
+    }.get(work.settings.side, "")
 
 
 def remarks(found: Sequence[Finding]) -> list[str]:

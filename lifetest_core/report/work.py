@@ -10,19 +10,19 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from lifetest_core.bayes.posterior import Posterior, posterior
-from lifetest_core.data.lifedata import LifeData
-from lifetest_core.errors import NoEstimateError
+from lifetest_core.checks.extrapolation import USUAL_SHARE, leading_share
+from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.inference.curves import true_values
 from lifetest_core.inference.fit import Fit, fit
 from lifetest_core.models.conditions import Reported, reported_conditions
 from lifetest_core.models.life_stress import LifeStress
-from lifetest_core.models.model import Model
+from lifetest_core.models.stress import Condition
 from lifetest_core.models.targets import Hazard, Mean, Quantile, Reliability, Target
 from lifetest_core.plots.intervals import target_title
+from lifetest_core.progress import directly
 from lifetest_core.report.analysis import Analysis
-from lifetest_core.text import chance, with_unit
+from lifetest_core.text import chance, listed, with_unit
 
-T = TypeVar("T")
 C = TypeVar("C", bound="Choices")
 
 
@@ -35,46 +35,68 @@ class Choices:
 
 @dataclass(frozen=True)
 class SharedChoices(Choices):
-    """`condition` is the label of the condition that results are for: use conditions by default."""
+    """`condition` is the label of the condition that results are for: use conditions by default.
+
+    With `follows_data`, the default B-life and mission time stay inside the data; the B-life only until it is chosen.
+    `unexplained` names the stress columns whose headers do not say what they are.
+    """
 
     page = "Results"
     condition: str = ""
+    follows_data: bool = False
+    share_chosen: bool = False
+    unexplained: tuple[str, ...] = ()
 
 
-def _directly(label: str, work: Callable[..., T], /, *args: Any, **options: Any) -> T:
-    return work(*args, **options)
+def choices_of(analysis: Analysis, kind: type[C]) -> C:
+    """A kept choice counts only if it is of the same type as its default, since a saved file may hold anything."""
+    kept, defaults = analysis.settings.pages.get(kind.page), kind()
+    kept = kept if isinstance(kept, dict) else {}
+    names = (field.name for field in fields(kind))
+    return kind(**{name: kept[name] for name in names if type(kept.get(name)) is type(getattr(defaults, name))})
 
 
-def _fitted(data: LifeData, model: Model) -> Fit:
-    found = fit(data, model)
-    _ = found.notes  # they can take time, which belongs under the same progress bar
-    return found
+def open_stresses(analysis: Analysis) -> list[str]:
+    """Those that the visitor has still to explain."""
+    unexplained = () if analysis.model.stress else choices_of(analysis, SharedChoices).unexplained
+    return [name for name in analysis.source.stresses if name in unexplained]
 
 
 def _sampled(*args: Any, **options: Any) -> Posterior:
     found = posterior(*args, **options)
-    _ = found.notes
+    _ = found.converged  # this takes time, which belongs under the same progress bar
     return found
 
 
 class Work:
-    """Slow steps go through `run(label, function, *arguments)`, so that the dashboard can cache and stop them."""
+    """Slow steps go through `run(label, function, *arguments)`, so that the dashboard can cache and stop them.
 
-    def __init__(self, analysis: Analysis, run: Callable[..., Any] = _directly) -> None:
-        self.analysis, self.settings, self.model, self.run = analysis, analysis.settings, analysis.model, run
+    Those that a page must not wait for go through `later`, which may raise Pending until the page has been drawn.
+    """
+
+    def __init__(
+        self, analysis: Analysis, run: Callable[..., Any] = directly, later: Callable[..., Any] | None = None
+    ) -> None:
+        self.analysis, self.settings, self.model = analysis, analysis.settings, analysis.model
+        self.run, self.later = run, later or run
         self.data, self.space = analysis.data, analysis.space
         self._posteriors: dict[str, Posterior] = {}
 
     def choices(self, kind: type[C]) -> C:
-        """A kept choice counts only if it is of the same type as its default, since a saved file may hold anything."""
-        kept, defaults = self.settings.pages.get(kind.page), kind()
-        kept = kept if isinstance(kept, dict) else {}
-        names = (field.name for field in fields(kind))
-        return kind(**{name: kept[name] for name in names if type(kept.get(name)) is type(getattr(defaults, name))})
+        return choices_of(self.analysis, kind)
+
+    @property
+    def unsettled(self) -> str:
+        """What the visitor must settle before any result is given, or nothing."""
+        if names := open_stresses(self.analysis):
+            return f"There are no results until you say on the Data page what {listed(map(repr, names))} is."
+        return self.model.stress.scale_conflict() if isinstance(self.model.stress, LifeStress) else ""
 
     @cached_property
     def fit(self) -> Fit:
-        return self.run("Fitting", _fitted, self.data, self.model)
+        if self.unsettled:
+            raise DataError(self.unsettled)
+        return self.run("Fitting", fit, self.data, self.model)
 
     @cached_property
     def no_estimate(self) -> str:
@@ -109,22 +131,34 @@ class Work:
     def condition(self) -> Reported:
         return self.conditions.get(self.choices(SharedChoices).condition) or next(iter(self.conditions.values()))
 
+    def _usual_share(self, at: Condition) -> float:
+        if not self.choices(SharedChoices).follows_data or self.no_estimate:
+            return USUAL_SHARE
+        return self.run("Checking the data", leading_share, self.fit, at)
+
+    @cached_property
+    def share(self) -> float:
+        """That of the B-life which results lead with."""
+        chosen = self.settings.share != USUAL_SHARE or self.choices(SharedChoices).share_chosen
+        return self.settings.share if chosen else self._usual_share(self.condition.at)
+
     @cached_property
     def mission_time(self) -> float:
-        """The time of R(t) and h(t). Unless chosen, a round number near the first condition's B10 life."""
+        """The time of R(t) and h(t). Unless chosen, a round number near the first condition's usual B-life."""
         if self.settings.mission_time is not None:
             return self.settings.mission_time
-        time = np.nan if self.no_estimate else self.fit.estimate(Quantile(0.1, next(iter(self.conditions.values())).at))
+        at = next(iter(self.conditions.values())).at
+        time = np.nan if self.no_estimate else self.fit.estimate(Quantile(self._usual_share(at), at))
         return float(f"{time if 1e-290 < time < 1e290 else np.median(self.data.last_seen) or 1:.0e}")
 
     @property
     def b_life(self) -> Quantile:
-        return Quantile(self.settings.share, self.condition.at)
+        return Quantile(self.share, self.condition.at)
 
     @property
     def life_targets(self) -> list[Target]:
         at, time = self.condition.at, self.mission_time
-        median = [] if self.settings.share == 0.5 else [Quantile(0.5, at)]
+        median = [] if self.share == 0.5 else [Quantile(0.5, at)]
         return [self.b_life, *median, Mean(at), Reliability(time, at), *([Hazard(time, at)] if time else [])]
 
     @cached_property

@@ -5,20 +5,25 @@ from __future__ import annotations
 import argparse
 import json
 import math
+from collections.abc import Callable
 from typing import Any
 
 import lifetest_core as lt
+from lifetest_core.checks.case import Case
+from lifetest_core.checks.extrapolation import USUAL_SHARE, leading_share
+from lifetest_core.checks.registry import checked
 from lifetest_core.inference.confidence import METHODS
-from lifetest_core.inference.fit import REPLICATES
+from lifetest_core.inference.fit import REPLICATES, method_used
 from lifetest_core.inference.interval import SIDES, tails
+from lifetest_core.inference.notes import use_level_notes
 from lifetest_core.models.model import stress_of
 from lifetest_core.models.quantity import quantity_of
 from lifetest_core.models.space import Space
 from lifetest_core.models.targets import Target
 from lifetest_core.report.specs import encoded
-from lifetest_core.text import chance, figure, percent
+from lifetest_core.text import chance, figure, percent, with_unit
+from lifetest_ui.cache import Cache, key_of
 from lifetest_ui.commands import model_options, read_options
-from lifetest_ui.suiting import cautions
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -30,12 +35,13 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     model_options.add_to(parser)
     results = parser.add_argument_group("results")
     results.add_argument("--level", type=float, default=0.95, help="of the intervals (default: %(default)s)")
-    results.add_argument("--side", choices=SIDES, default="both", help="both limits, or one bound (default: both)")
+    help = "both limits, or one bound; cautious is lower for a life or a reliability (default: both)"
+    results.add_argument("--side", choices=SIDES, default="both", help=help)
     help = f"{', '.join(METHODS)} (default: %(default)s)"
     results.add_argument("--method", choices=METHODS, default="profile", metavar="METHOD", help=help)
     results.add_argument("--replicates", type=int, default=REPLICATES, help="of a bootstrap (default: %(default)s)")
     results.add_argument("--seed", type=int, default=0, help="of a bootstrap (default: %(default)s)")
-    help = "the life by which this percentage fail; may be repeated (default: 10)"
+    help = "the life by which this percentage fail; may be repeated (default: 10, and one in the data if that is not)"
     results.add_argument("--b-life", type=float, action="append", metavar="PERCENT", help=help)
     help = "the reliability at this time; may be repeated"
     results.add_argument("--reliability", type=float, action="append", default=[], metavar="TIME", help=help)
@@ -44,16 +50,18 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> None:
-    tails(args.level, args.side)
+    tails(args.level, "both")
     data = read_options.data_of(args)
     fit = lt.fit(data, model_options.model_of(args, data))
     space = Space(fit.model, data.groups, list(data.stresses))
-    notes = [*data.notes, *cautions(fit.model, data), *fit.notes]
+    notes = [*data.notes, *use_level_notes(data, space)]
     parameters = {
         name: _result(fit, name, name, args, notes) | {"standard_error": error, "fixed": name in space.fixed}
         for name, error in fit.standard_errors.items()
     }
     labelled = {quantity_of(space, target).label: target for target in _targets(fit, args)}
+    cautions = _cautions(fit, list(labelled.values()), args)
+    targets = {label: _result(fit, label, target, args, notes) for label, target in labelled.items()}
     results = {
         "units": data.units,
         "failures": data.failures,
@@ -63,23 +71,38 @@ def run(args: argparse.Namespace) -> None:
         "loglik": fit.loglik,
         "aic": fit.aic,
         "method": args.method,
+        "method_used": method_used(fit, args.method),
         "level": args.level,
         "side": args.side,
         "parameters": parameters,
-        "targets": {label: _result(fit, label, target, args, notes) for label, target in labelled.items()},
-        "notes": list(dict.fromkeys(notes)),
+        "targets": targets,
+        "cautions": [{"kind": kind, "text": text} for text, kind in cautions.items()],
+        "notes": list(dict.fromkeys([*cautions, *notes])),
     }
     print(json.dumps(_strict(results), indent=2, allow_nan=False) if args.json else _text(fit, results))
 
 
 def _targets(fit: lt.Fit, args: argparse.Namespace) -> list[Target]:
-    shares = [lt.Quantile(percentage / 100).p for percentage in args.b_life or [10]]
-    each_group = isinstance(stress_of(fit.model), lt.Groups)
-    return [
-        target
-        for at in (fit.data.groups if each_group else [None])
-        for target in (*(lt.Quantile(p, at) for p in shares), *(lt.Reliability(t, at) for t in args.reliability))
-    ]
+    targets: list[Target] = []
+    for at in fit.data.groups if isinstance(stress_of(fit.model), lt.Groups) else [None]:
+        shares = [percentage / 100 for percentage in args.b_life or ()] or [leading_share(fit, at), USUAL_SHARE]
+        targets += [*(lt.Quantile(p, at) for p in shares), *(lt.Reliability(t, at) for t in args.reliability)]
+    return targets
+
+
+def _cautions(fit: lt.Fit, targets: list[Target], args: argparse.Namespace) -> dict[str, str]:
+    """The kind of each text. What the targets share is worked out, and said, once."""
+    cache = Cache()
+    texts: dict[str, str] = {}
+
+    def once(label: str, work: Callable[..., Any], *arguments: Any) -> Any:
+        key, held = key_of((work, arguments))
+        return (cache.get(key) or cache.put(key, work(*arguments), held)).outcome
+
+    for target in targets:
+        case = Case(fit, fit, target, args.method, args.replicates, args.seed, once, once)
+        texts |= {caution.text: caution.kind for caution in checked(case).cautions}
+    return texts
 
 
 def _result(fit: lt.Fit, label: str, target: Target, args: argparse.Namespace, notes: list[str]) -> dict[str, Any]:
@@ -92,7 +115,7 @@ def _result(fit: lt.Fit, label: str, target: Target, args: argparse.Namespace, n
         notes.append(str(error))
         return result
     notes += [f"{label}: {note}" for note in found.notes]
-    return result | {"lower": found.lower, "upper": found.upper}
+    return result | {"lower": found.lower, "upper": found.upper, "side": found.side}
 
 
 def _strict(value: Any) -> Any:
@@ -101,6 +124,15 @@ def _strict(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     return value
+
+
+def _headline(fit: lt.Fit, results: dict[str, Any]) -> str:
+    label, first = next(iter(results["targets"].items()))
+    limits = "no interval can be given"
+    if "side" in first:
+        ends = first["lower"], first["upper"], first["estimate"]
+        limits = lt.Interval(*ends, label, results["method_used"], results["level"], first["side"]).describe()
+    return f"{label}: {with_unit(chance(first['estimate']), fit.data.unit)}; {limits}."
 
 
 def _text(fit: lt.Fit, results: dict[str, Any]) -> str:
@@ -113,13 +145,17 @@ def _text(fit: lt.Fit, results: dict[str, Any]) -> str:
     first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
     table = ["  ".join([label.ljust(first), *map(str.rjust, cells, others)]) for label, *cells in rows]
     ends = "intervals" if results["side"] == "both" else f"{results['side']} bounds"
+    cautions = [caution["text"] for caution in results["cautions"]]
     lines = [
+        _headline(fit, results),
+        *(f"Caution: {text}" for text in cautions),
+        "",
         f"{fit.data.summary()}.{unit}",
         f"{fit.model.describe()}.{use} Log-likelihood {fit.loglik:,.4f}, AIC {fit.aic:,.2f}.",
-        f"{percent(results['level'])} {ends}: {METHODS[results['method']].title}.",
+        f"{percent(results['level'])} {ends}: {METHODS[results['method_used']].title}.",
         "",
         *table,
         "",
-        *(f"Note: {note}" for note in results["notes"]),
+        *(f"Note: {note}" for note in results["notes"] if note not in cautions),
     ]
     return "\n".join(lines).rstrip()

@@ -7,7 +7,7 @@ import argparse
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.families import FAMILIES
-from lifetest_core.models.life_stress import RELATIONS, TEMPERATURES, LifeStress
+from lifetest_core.models.life_stress import RELATIONS, TEMPERATURES, LifeStress, header_scale
 from lifetest_core.models.model import Model
 from lifetest_core.models.stress import EFFECTS, ConstantStress, Groups, StepStress, Stress
 from lifetest_core.text import listed
@@ -45,7 +45,9 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     )
     add("--use", action="append", metavar="NAME=LEVEL", help="life: the use level; one for each stress")
     add("--step", action="append", metavar="START:LEVEL[,LEVEL]", help="life: one step of a profile, from time 0 on")
-    add("--temperature", choices=TEMPERATURES, help="life: the unit of temperatures (default: celsius)")
+    add(
+        "--temperature", choices=TEMPERATURES, help="life: the unit of temperatures (default: the header's, or celsius)"
+    )
 
 
 def model_of(args: argparse.Namespace, data: LifeData) -> Model:
@@ -78,7 +80,8 @@ def _life_stress(args: argparse.Namespace, data: LifeData) -> LifeStress:
     only = next(iter(relations)) if len(relations) == 1 else None
     use = {name: _number("--use", level) for name, level in _pairs("--use", args.use, only).items()}
     steps = [_step(text, list(relations)) for text in args.step] if args.step else None
-    return LifeStress(relations, use, steps, args.temperature or "celsius")
+    thermal = [name for name, kind in relations.items() if kind in RELATIONS and RELATIONS[kind].thermal]
+    return LifeStress(relations, use, steps, args.temperature or header_scale(thermal) or "celsius")
 
 
 def _step(text: str, names: list[str]) -> tuple[float, dict[str, float]]:

@@ -41,7 +41,7 @@ def offer(work: Work) -> None:
                 "Assumed Weibull shape", "remedy.shape", assumed, _SHAPE_HELP, 0.01, 1000, width=190
             )
             results.keep(fit.FitChoices, assumed_shape=shape)
-            settings.b_life()
+            settings.b_life(work)
             settings.level()
             settings.mission_time(work)
         results.draw(fit.lower_bounds, work=results.present_work())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -18,7 +19,12 @@ from lifetest_ui.data_page import setup
 PERCENTS = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, *range(1, 10), *range(10, 100, 5), 99)
 _LEVELS = (*range(50, 80, 5), *range(80, 100), 97.5, 99.5, 99.9)
 _WIDTH = 150
-_SIDES = {"both": "Both limits", "lower": "Lower bound only", "upper": "Upper bound only"}
+_SIDES = {
+    "both": "Both limits",
+    "cautious": "The cautious side only",
+    "lower": "Lower bound only",
+    "upper": "Upper bound only",
+}
 
 
 def as_percent(share: float) -> float:
@@ -37,12 +43,16 @@ def model() -> None:
             setup.choose_model()
 
 
-def b_life() -> None:
+def _choose_share(share: float) -> None:
+    state.update(share=share)
+    results.keep(SharedChoices, share_chosen=True)
+
+
+def b_life(work: Work) -> None:
     help = "A B-life is the time by which this percentage of units fail: 10 gives the B10 life, and 50 the median."
-    share = as_percent(state.current().settings.share)
-    state.update(
-        share=as_share(widgets.dial("B-life (% failed)", "settings.share", share, help, PERCENTS, width=_WIDTH))
-    )
+    present = as_percent(work.share)
+    if (left := widgets.dial("B-life (% failed)", "settings.share", present, help, PERCENTS, width=_WIDTH)) != present:
+        _choose_share(as_share(left))
 
 
 def level() -> None:
@@ -71,7 +81,7 @@ def condition(work: Work) -> None:
 
 def method() -> None:
     titles = {name: one.title for name, one in METHODS.items()}
-    help = "How confidence intervals are found. Profile likelihood suits most data, and Calibrated suits few failures."
+    help = "How confidence intervals are found. Automatic calibrates them by simulation unless failures are many."
     state.update(
         method=widgets.select(
             "Interval method", "settings.method", state.current().settings.method, help, titles, width=_WIDTH + 20
@@ -79,31 +89,38 @@ def method() -> None:
     )
 
 
-def _typed(field: str, label: str, help: str, least: float, most: float) -> None:
+def _choose_level(level: float) -> None:
+    state.update(level=level)
+
+
+def _typed(name: str, value: float, choose: Callable[[float], None], label: str, help: str, least: float) -> None:
     """From a callback, so that a slider for the same value follows at once although it is drawn first."""
-    key = f"settings.typed.{field}"
+    key = f"settings.typed.{name}"
 
     def changed() -> None:
         if (typed := st.session_state[key]) is not None:
-            state.update(**{field: as_share(typed)})
+            choose(as_share(typed))
 
-    value = as_percent(getattr(state.current().settings, field))
-    widgets.number_input(label, key, value, help, least, most, on_change=changed)
+    widgets.number_input(label, key, as_percent(value), help, least, 99.9999, on_change=changed)
 
 
 def more(work: Work, curves: bool = False) -> None:
     with st.popover("More", icon=":material/settings:"):
         settings = state.current().settings
-        help = "A lower bound alone answers 'at least how good?', and is tighter than the same end of an interval."
+        help = (
+            "One bound is tighter than the same end of an interval. The cautious side answers 'at least how good?': "
+            "it is the lower one for a life or a reliability, and the upper one for a hazard or a count of failures."
+        )
         side = widgets.select("Sides", "settings.side", settings.side, help, _SIDES)
         left, right = st.columns(2)
         with left:
-            _typed("level", "Exact level (%)", "Any level from 1 to 99.9999.", 1, 99.9999)
+            _typed("level", settings.level, _choose_level, "Exact level (%)", "Any level from 1 to 99.9999.", 1)
             help = "For the bootstrap and calibrated methods. More make the limits steadier, and take longer."
             most = limits.MAX_REPLICATES
             size = widgets.whole_input("Resamples", "settings.size", settings.replicates, help, FEWEST_RESAMPLES, most)
         with right:
-            _typed("share", "Exact B-life (%)", "Any percentage from 0.000001 to 99.9999.", 1e-6, 99.9999)
+            help = "Any percentage from 0.000001 to 99.9999."
+            _typed("share", results.present_work().share, _choose_share, "Exact B-life (%)", help, 1e-6)
             help = "The same seed always gives the same results. Try another to see how much is simulation noise."
             seed = widgets.whole_input("Seed", "settings.seed", settings.seed, help, 0, limits.MAX_SEED)
         state.update(side=side, replicates=size, seed=seed)
@@ -135,7 +152,7 @@ def bar() -> Any:
 def row(work: Work, *, with_method: bool = False, with_condition: bool = True, curves: bool = False) -> Work:
     """The settings that most pages share. Gives the work for what they now hold."""
     with bar():
-        b_life()
+        b_life(work)
         level()
         mission_time(work)
         if with_condition:

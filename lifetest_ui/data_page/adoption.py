@@ -8,9 +8,9 @@ from dataclasses import replace
 import streamlit as st
 
 from lifetest_core.data.lifedata import LifeData
-from lifetest_core.report.analysis import Analysis, Settings
+from lifetest_core.report.analysis import Analysis
 from lifetest_ui import state
-from lifetest_ui.inputs import suited_model
+from lifetest_ui.suiting import first_analysis
 
 
 def adopt(key: str, origin: str, version: object, make: Callable[[], Analysis], at_once: bool = True) -> None:
@@ -36,15 +36,10 @@ def adopt_data(key: str, origin: str, name: str, data: LifeData) -> None:
         present = state.current()
         if state.origin() == origin and _columns(present.source) == _columns(data):
             return present.updated(source=replace(data, unit=data.unit or present.source.unit))
-        return Analysis(data, suited_model(data), name, settings=general_settings())
+        return first_analysis(data, name, present.settings)
 
     adopt(key, origin, (data.digest, data.notes), make)
 
 
 def _columns(data: LifeData) -> tuple[object, ...]:
     return data.groups, list(data.stresses), data.plan is None
-
-
-def general_settings() -> Settings:
-    """The present settings, without those that belong to the present data."""
-    return replace(state.current().settings, mission_time=None, pages={})

@@ -7,13 +7,17 @@ from dataclasses import replace
 
 import streamlit as st
 
+from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
+from lifetest_core.inference.notes import pooling_notes, use_level_notes
 from lifetest_core.limits import MAX_SEED
+from lifetest_core.models.model import Model
 from lifetest_core.models.space import Space
+from lifetest_core.report.work import open_stresses
 from lifetest_core.schemes.plans import stations
 from lifetest_core.schemes.progressive import Removing
-from lifetest_ui import compute, show, state, widgets
-from lifetest_ui.inputs import Scope, cautions, model_input, plan_input, starts_for
+from lifetest_ui import compute, questions, show, state, widgets
+from lifetest_ui.inputs import Scope, model_input, plan_input, starts_for
 
 _PLAN_USES = {
     "none": "Every unit, failed or not: use it as it is",
@@ -56,7 +60,8 @@ def declare_test() -> None:
     show.caption(f"With this plan: {analysis.data.summary()}.")
 
 
-def choose_model() -> None:
+def choose_model() -> LifeData:
+    """Gives the data that the model is for."""
     st.subheader("Model", anchor=False)
     analysis = state.current()
     data = analysis.source
@@ -65,4 +70,28 @@ def choose_model() -> None:
     model = model_input("data.model", analysis.model, compute.cached(Scope.of, data))
     state.update(model=model)
     Space(model, data.groups, list(data.stresses))  # refuses a model that does not suit the data
-    show.warnings(compute.cached(cautions, model, data))
+    return data
+
+
+def set_up_model() -> None:
+    """The editor, with what the result pages would say of the model under their headlines."""
+    if open_stresses(state.current()):
+        st.subheader("Model", anchor=False)
+        st.caption("Answer the question above, and the model follows from it.")
+        return
+    data, analysis = choose_model(), state.current()
+    if not questions.offer_the_header_scale(analysis):
+        pooling, use_level = compute.cached(_remarks, data, analysis.model)
+        show.warnings(pooling)
+        show.notes(use_level)
+
+
+def ask_about_stresses() -> None:
+    if open_stresses(state.current()):
+        with st.container(border=True):
+            questions.ask_about_stresses(state.current())
+
+
+def _remarks(data: LifeData, model: Model) -> tuple[list[str], list[str]]:
+    space = Space(model, data.groups, list(data.stresses))
+    return list(pooling_notes(data, space)), list(use_level_notes(data, space))

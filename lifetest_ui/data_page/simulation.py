@@ -8,8 +8,9 @@ from lifetest_core.limits import MAX_SEED, number
 from lifetest_core.report.analysis import Analysis
 from lifetest_core.schemes.simulation import simulate as simulated
 from lifetest_ui import compute, state, widgets
-from lifetest_ui.data_page.adoption import adopt, general_settings
+from lifetest_ui.data_page.adoption import adopt
 from lifetest_ui.inputs import Trial, trial_input
+from lifetest_ui.suiting import fresh_settings
 
 _KEY, _ORIGIN = f"{state.SOURCE_KEYS}.simulate", "simulation"
 
@@ -38,4 +39,4 @@ def _analysis(trial: Trial, seed: int) -> Analysis:
     if state.origin() == _ORIGIN and same:
         return present.updated(source=data, truth=trial.truth, credit=credit)
     truth = {"true_model": trial.model, "truth": trial.truth}
-    return Analysis(data, trial.model, "Simulated test", credit, settings=general_settings(), **truth)  # type: ignore[arg-type]
+    return Analysis(data, trial.model, "Simulated test", credit, settings=fresh_settings(present.settings), **truth)  # type: ignore[arg-type]

@@ -8,7 +8,6 @@ from lifetest_ui.inputs.model import family_input, model_input
 from lifetest_ui.inputs.plan import plan_input
 from lifetest_ui.inputs.scope import Scope, Start, starts_for
 from lifetest_ui.inputs.truth import starting_truth, truth_input, typical_life
-from lifetest_ui.suiting import cautions, suited_model
 
 __all__ = [
     "Scope",
@@ -16,13 +15,11 @@ __all__ = [
     "Trial",
     "arms_input",
     "arms_of",
-    "cautions",
     "family_input",
     "model_input",
     "plan_input",
     "starting_truth",
     "starts_for",
-    "suited_model",
     "trial_input",
     "truth_input",
     "typical_life",

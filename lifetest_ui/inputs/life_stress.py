@@ -6,10 +6,10 @@ import streamlit as st
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_STEPS
-from lifetest_core.models.life_stress import RELATIONS, TEMPERATURES, LifeStress
+from lifetest_core.models.life_stress import RELATIONS, TEMPERATURES, LifeStress, header_scale
 from lifetest_ui import widgets
 from lifetest_ui.inputs.scope import Scope, as_text, numbers_in
-from lifetest_ui.suiting import MOST_STRESSES, likely_relation, likely_temperature_unit
+from lifetest_ui.suiting import MOST_STRESSES, likely_relation
 
 # For a test without stress columns: each stress's use level.
 _USUAL = {"temperature": 40.0, "voltage": 10.0, "humidity": 50.0, "load": 100.0}
@@ -37,8 +37,11 @@ def life_stress_input(key: str, stress: LifeStress | None, scope: Scope) -> Life
             help = "The level at which the product runs in service. Lives and reliabilities are given for it."
             level = stress.use.get(name, lowest) if stress else lowest
             use[name] = widgets.number_input(f"Use level of {name}", f"{key}.use.{name}", level, help)
-    unit = stress.temperature if stress else likely_temperature_unit(names)
-    if any(RELATIONS[relation].thermal for relation in relations.values()):
+    thermal = [name for name, relation in relations.items() if RELATIONS[relation].thermal]
+    unit = stress.temperature if stress else "celsius"
+    if not stress or thermal != stress.thermal:
+        unit = header_scale(thermal) or unit
+    if thermal:
         titles = {name: f"{name.title()} ({symbol})" for name, (symbol, _) in TEMPERATURES.items()}
         help = "The unit in which the test levels and the use level are written."
         unit = widgets.select("Temperature unit", f"{key}.temperature", unit, help, titles)

@@ -10,16 +10,12 @@ from lifetest_core.bayes import diagnostics as thresholds
 from lifetest_core.bayes.losses import Loss, SquaredError
 from lifetest_core.bayes.posterior import Posterior, is_steady
 from lifetest_core.bayes.samplers import SAMPLERS
-from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
-from lifetest_core.inference.notes import model_notes
-from lifetest_core.models.model import Model
-from lifetest_core.models.space import Space
 from lifetest_core.models.targets import Target
 from lifetest_core.plots import posteriors as plots
 from lifetest_core.report import findings
 from lifetest_core.report.blocks import Answer, Block, Caption, Charts, Heading, Notes, Table, frame_of, headed
-from lifetest_core.report.sections import fit
+from lifetest_core.report.sections import cautions, fit
 from lifetest_core.report.specs import python_source
 from lifetest_core.report.work import Choices, Work
 from lifetest_core.text import listed, percent
@@ -47,30 +43,12 @@ def drawn_parameters(work: Work) -> list[str]:
     return (chosen or work.space.free)[: plots.MOST_PARAMETERS]
 
 
-def _of_the_model(work: Work) -> list[str]:
-    return work.run("Checking the model", _model_notes, work.data, work.model)
-
-
-def _model_notes(data: LifeData, model: Model) -> list[str]:
-    return list(model_notes(data, Space(model, data.groups, list(data.stresses))))
-
-
-def warnings_of(work: Work) -> list[str]:
-    """Reasons not to rely on the posterior, as against notes on the model."""
-    return [note for note in work.posterior().notes if note not in _of_the_model(work)]
-
-
 def answer(work: Work) -> Iterator[Block]:
     (life,) = findings.credible(work, [work.b_life], ["equal"])
-    yield Notes(warnings_of(work), serious=True)
     if life.interval:
         credible = life.described().replace("% ", "% credible ", 1)
-        share = percent(work.settings.share)
+        share = percent(work.share)
         yield Answer(work.opening(f"{share} fail by {work.time(life.estimate)} (posterior median); {credible}."))
-
-
-def notes(work: Work) -> Iterator[Block]:
-    yield Notes(_of_the_model(work))
 
 
 def priors(work: Work) -> Iterator[Block]:
@@ -120,7 +98,10 @@ def summaries(work: Work) -> Iterator[Block]:
     ]
     yield Heading(f"{percent(work.settings.level)} credible intervals")
     yield Table("Credible intervals", frame_of(rows))
-    yield Caption("An equal-tail interval leaves the same chance on each side. The HPD interval is the shortest.")
+    yield Caption(
+        "An equal-tail interval leaves the same chance on each side. The HPD interval is the shortest."
+        + findings.sides_remark(work)
+    )
     yield Notes(findings.remarks(found))
 
 
@@ -191,7 +172,18 @@ def reliability(work: Work) -> Iterator[Block]:
     yield from fit.curve_charts(work, post, ["reliability"])
 
 
-PARTS = (answer, priors, marginals, summaries, headed("Bayes estimates", losses), diagnostics, traces, reliability)
+PARTS = (
+    answer,
+    cautions.of_posterior,
+    cautions.use_level,
+    priors,
+    marginals,
+    summaries,
+    headed("Bayes estimates", losses),
+    diagnostics,
+    traces,
+    reliability,
+)
 
 
 def posterior_line(work: Work) -> str:

@@ -8,31 +8,33 @@ from dataclasses import dataclass
 
 from lifetest_core.families import FAMILIES
 from lifetest_core.inference import comparison
+from lifetest_core.inference.comparison import CLOSE, can_be_proposed, relations_title
 from lifetest_core.inference.curves import band_method
 from lifetest_core.inference.fit import Fit
 from lifetest_core.inference.goodness import goodness_of_fit
-from lifetest_core.inference.ratio_tests import COMMON_SHAPE, RELATION_FITS, likelihood_ratio_tests
+from lifetest_core.inference.ratio_tests import likelihood_ratio_tests
 from lifetest_core.plots.probability import probability
-from lifetest_core.report.blocks import Answer, Block, Caption, Charts, Heading, Notes, Table, p_value, two_decimals
+from lifetest_core.report.blocks import (
+    Answer,
+    Block,
+    Caption,
+    Charts,
+    Heading,
+    Notes,
+    Table,
+    frame_of,
+    p_value,
+    two_decimals,
+)
 from lifetest_core.report.findings import attempted
+from lifetest_core.report.sections import cautions
 from lifetest_core.report.sections.fit import drawn_conditions
+from lifetest_core.report.specs import python_source
 from lifetest_core.report.work import Choices, Work
-from lifetest_core.text import listed, percent
+from lifetest_core.text import chance, listed, percent
 
 SIGNIFICANT = 0.05
 CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC"}
-_CLOSE = 2.0
-_MOST_ROWS_CHECKED_UNASKED = 50_000
-_BROKEN_ASSUMPTIONS = {
-    RELATION_FITS: (
-        "Lack of fit: the lives at the tested levels stray from the life-stress relation (p {p}), on which results at "
-        "use conditions rest. Look for a level at which units fail in another way, or try another relation."
-    ),
-    COMMON_SHAPE: (
-        "The shape of the life distribution seems to differ between the stress levels (p {p}), though the model takes "
-        "it to be the same. The stress may change the way that units fail."
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -51,33 +53,86 @@ def _all_fits(work: Work) -> dict[str, Fit | str]:
 
 
 def ranked_fits(work: Work) -> list[Fit]:
+    """Best first. A family whose fit changes with the time unit is left out, unless it is the analysis's own."""
     fits = [one for one in _all_fits(work).values() if isinstance(one, Fit)]
+    fits = [one for one in fits if can_be_proposed(one) or one.model.family == work.model.family]
     return sorted(fits, key=lambda one: getattr(one, criterion_of(work)))
 
 
+def _spread(work: Work, fits: Sequence[Fit]) -> str:
+    lives = [life for one in fits if not math.isnan(life := attempted(one.estimate, work.b_life)[0])]
+    if not lives:
+        return ""
+    return f" Among them, the {work.b_life.symbol} runs from {chance(min(lives))} to {work.time(max(lives))}."
+
+
+def _verdict(work: Work, fits: Sequence[Fit], titles: Sequence[str]) -> str:
+    """Of fits that are sorted, best first."""
+    criterion = criterion_of(work)
+    close = sum(getattr(one, criterion) - getattr(fits[0], criterion) < CLOSE - 1e-6 for one in fits)
+    if close > 1:
+        return f"The data cannot tell these apart: {listed(titles[:close])}.{_spread(work, fits[:close])}"
+    return f"{titles[0][0].upper()}{titles[0][1:]} ranks first by {CRITERIA[criterion]}."
+
+
 def answer(work: Work) -> Iterator[Block]:
-    criterion, fits = criterion_of(work), ranked_fits(work)
+    criterion, fits = criterion_of(work), [one for one in ranked_fits(work) if can_be_proposed(one)]
     if not fits:
-        yield Notes([f"No family has an estimate. {work.no_estimate}"], serious=True)
+        yield Notes([f"No family that is free of the time unit has an estimate. {work.no_estimate}"], serious=True)
         return
-    behind = {one.model.family: getattr(one, criterion) - getattr(fits[0], criterion) for one in fits}
-    best, own = FAMILIES[fits[0].model.family].title, FAMILIES[work.model.family].title
-    gap, close = behind.get(work.model.family), sum(gap < _CLOSE - 1e-6 for gap in behind.values()) - 1
-    if gap is None:
-        verdict = f"Your model, {own}, has no estimate."
-    elif math.isnan(gap):
+    best, own = getattr(fits[0], criterion), FAMILIES[work.model.family].title
+    if math.isinf(best):
         yield Notes([f"There are too few units for {CRITERIA[criterion]}."], serious=True)
         return
-    elif own == best:
-        verdict = "That is your model."
+    yield Answer(_verdict(work, fits, [FAMILIES[one.model.family].title for one in fits]))
+    if work.no_estimate:
+        yield Caption(f"Your model, {own}, has no estimate.")
+    elif fits[0].model.family == work.model.family:
+        yield Caption(f"Your model, {own}, has the lowest {CRITERIA[criterion]}.")
     else:
-        verdict = f"Your model, {own}, is {gap:,.2f} behind{': too close to call' if gap < _CLOSE else ''}."
-    yield Answer(f"{best} ranks first by {CRITERIA[criterion]}. {verdict}")
-    if close:
+        gap = getattr(work.fit, criterion) - best
         yield Caption(
-            f"The data can hardly tell the first {close + 1} families apart. They can still differ widely beyond the "
-            f"data, so compare their {work.b_life.symbol} below."
+            f"Your model, {own}, is {abs(gap):,.2f} {'behind' if gap >= 0 else 'ahead'} by {CRITERIA[criterion]}"
+            + (": too close to call" if abs(gap) < CLOSE else "")
+            + ("." if can_be_proposed(work.fit) else ", in this time unit.")
         )
+
+
+def checks(work: Work) -> Iterator[Block]:
+    """Without those on intervals, which this page has none of, and on rivals, which it shows in full."""
+    if not work.no_estimate:
+        yield cautions.about(work, work.b_life, work.fit, without=("few_failures", "model_doubt", "relation"))
+
+
+def ranked_relations(work: Work) -> list[Fit]:
+    fits = work.run("Fitting every relation", comparison.fit_relations, work.data, work.model)
+    return sorted(fits, key=lambda one: getattr(one, criterion_of(work)))
+
+
+def relations(work: Work) -> Iterator[Block]:
+    criterion, fits = criterion_of(work), ranked_relations(work)
+    if len(fits) < 2 or math.isinf(getattr(fits[0], criterion)):
+        return
+    titles, behind = [relations_title(one.model) for one in fits], f"Behind, by {CRITERIA[criterion]}"
+    rows = (
+        {
+            "Relation": title[0].upper() + title[1:] + " (yours)" * (one.model == work.model),
+            "Log-likelihood": one.loglik,
+            CRITERIA[criterion]: getattr(one, criterion),
+            behind: getattr(one, criterion) - getattr(fits[0], criterion),
+            work.title(work.b_life): attempted(one.estimate, work.b_life)[0],
+        }
+        for title, one in zip(titles, fits, strict=True)
+    )
+    yield Heading("Life-stress relations")
+    yield Answer(_verdict(work, fits, [f"the {title}" for title in titles]))
+    yield Table(
+        "Relations", frame_of(rows), dict.fromkeys(["Log-likelihood", CRITERIA[criterion], behind], two_decimals)
+    )
+    yield Caption(
+        f"Each with the {FAMILIES[work.model.family].title} family. Only relations that suit the stress's unit are "
+        f"tried. Where the data cannot choose, the physics of failure must."
+    )
 
 
 def ranking(work: Work) -> Iterator[Block]:
@@ -86,14 +141,22 @@ def ranking(work: Work) -> Iterator[Block]:
     failed, table = table[table["aic"].isna()], table.dropna(subset="aic")
     if len(table):
         behind = f"Behind, by {CRITERIA[criterion]}"
-        table[behind] = table[criterion] - table[criterion].min()
-        lives = {one.model.family: attempted(one.estimate, work.b_life)[0] for one in ranked_fits(work)}
-        table[work.title(work.b_life)] = table["family"].map(lives)
+        found = {name: one for name, one in fits.items() if isinstance(one, Fit)}
+        ranked = table["family"].map(lambda name: can_be_proposed(found[name]))
+        table[behind] = (table[criterion] - table[criterion][ranked].min()).where(ranked)
+        table[work.title(work.b_life)] = [attempted(found[name].estimate, work.b_life)[0] for name in table["family"]]
         table["family"] = [FAMILIES[name].title + " (yours)" * (name == work.model.family) for name in table["family"]]
+        unranked, table = (
+            list(table["family"][~ranked]),
+            table.loc[ranked.sort_values(ascending=False, kind="stable").index],
+        )
         names = {"family": "Family", "parameters": "Parameters", "loglik": "Log-likelihood"} | CRITERIA
         formats = dict.fromkeys(["Log-likelihood", *CRITERIA.values(), behind], two_decimals)
         yield Table("Families", table.drop(columns="note").rename(columns=names), formats)
-        yield Caption("Lower is better. Each criterion charges for parameters: AICc more in small samples, BIC most.")
+        yield Caption(
+            "Lower is better. Each criterion charges for parameters: AICc more in small samples, BIC most."
+            + f" Not ranked, since the fit changes with the time unit: {listed(unranked)}." * bool(unranked)
+        )
     reasons = failed.groupby("note", sort=False)["family"] if len(table) else ()
     yield Notes([f"{listed(FAMILIES[name].title for name in names)}: no estimate. {why}" for why, names in reasons])
 
@@ -118,30 +181,14 @@ def leading_papers(work: Work) -> Iterator[Block]:
 
 
 def goodness(work: Work) -> Iterator[Block]:
-    table = work.run("Testing the fit", goodness_of_fit, work.fit, work.settings.replicates, work.settings.seed)
+    table = work.later("Testing the fit", goodness_of_fit, work.fit, work.settings.replicates, work.settings.seed)
     lowest, title = table["p_value"][:2].min(), FAMILIES[work.model.family].title
     yield Heading(f"Does {title} fit?")
-    if lowest < SIGNIFICANT:
-        yield Notes([f"The data speaks against this model: the lower p-value is {p_value(lowest)}."], serious=True)
     names = {"test": "Test", "statistic": "Statistic", "p_value": "p-value", "note": "Note"}
     yield Table("Goodness of fit", table.rename(columns=names), {"p-value": p_value})
     yield Caption(
-        f"A p-value below {SIGNIFICANT} speaks against the model. A high one does not prove it: with few failures, "
-        f"almost any model passes."
-    )
-
-
-def broken_assumptions(work: Work) -> Iterator[Block]:
-    if not work.space.stress_names or len(work.data) > _MOST_ROWS_CHECKED_UNASKED:
-        return
-    table = work.run("Testing assumptions", likelihood_ratio_tests, work.fit)
-    yield Notes(
-        [
-            _BROKEN_ASSUMPTIONS[hypothesis].format(p="< 0.0001" if chance < 1e-4 else f"= {p_value(chance)}")
-            for hypothesis, chance in zip(table["hypothesis"], table["p_value"], strict=True)
-            if hypothesis in _BROKEN_ASSUMPTIONS and chance < SIGNIFICANT
-        ],
-        serious=True,
+        f"A p-value below {SIGNIFICANT} speaks against the model{', as here' * bool(lowest < SIGNIFICANT)}. A high one "
+        f"does not prove it: with few failures, almost any model passes."
     )
 
 
@@ -162,7 +209,7 @@ def ratio_tests(work: Work) -> Iterator[Block]:
     yield Caption("The p-values use the chi-squared approximation, which rejects too readily if failures are few.")
 
 
-PARTS = (answer, ranking, leading_papers, goodness, ratio_tests)
+PARTS = (answer, checks, ranking, relations, leading_papers, goodness, ratio_tests)
 
 
 def script(work: Work) -> list[str]:
@@ -171,4 +218,5 @@ def script(work: Work) -> list[str]:
         f"print(lt.goodness_of_fit(fit, replicates={work.settings.replicates}, seed={work.settings.seed}).to_string())",
         "print(lt.likelihood_ratio_tests(fit).to_string())",
     ]
-    return ["print(lt.compare(data, model).to_string())", *([] if work.no_estimate else tests)]
+    others = [f"print(lt.fit(data, {python_source(one.model)}))" for one in ranked_relations(work)]
+    return ["print(lt.compare(data, model).to_string())", *others, *([] if work.no_estimate else tests)]

@@ -7,18 +7,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from lifetest_core.bayes.posterior import Posterior
+from lifetest_core.checks.extrapolation import outside
 from lifetest_core.inference.confidence import METHODS
 from lifetest_core.inference.curves import band_method
-from lifetest_core.inference.fit import Fit
-from lifetest_core.inference.notes import few_failures_note
+from lifetest_core.inference.fit import Fit, method_used
 from lifetest_core.inference.weibayes import weibayes
 from lifetest_core.models.targets import Mean, Quantile, Reliability, Target
 from lifetest_core.plots.curves import KINDS, MOST_CONDITIONS, curves
 from lifetest_core.report import findings
 from lifetest_core.report.blocks import Answer, Block, Caption, Charts, Heading, Notes, Table, frame_of, two_decimals
+from lifetest_core.report.sections import cautions
 from lifetest_core.report.specs import python_source
 from lifetest_core.report.work import Choices, Work
-from lifetest_core.text import chance, percent, plain
+from lifetest_core.text import chance, listed, percent, plain
 
 TIME_AXES = {"automatic": None, "linear": False, "logarithmic": True}
 
@@ -44,21 +45,18 @@ def answer(work: Work) -> Iterator[Block]:
         yield Notes(life.notes, serious=True)
         return
     yield Answer(
-        work.opening(f"{percent(work.settings.share)} fail by {work.time(life.estimate)}; {life.described()}.")
+        work.opening(findings.sentence(f"{percent(work.share)} fail by {work.time(life.estimate)}", life.described()))
     )
 
 
-def can_calibrate(work: Work) -> bool:
-    return work.data.plan is not None or not work.data.inspected.any()
+def moved_share(work: Work) -> Iterator[Block]:
+    if work.share != work.settings.share:
+        usual = Quantile(work.settings.share).symbol
+        yield Caption(f"The usual {usual} lies far beyond this data, so results are for the {work.b_life.symbol}.")
 
 
-def few_failures(work: Work) -> Iterator[Block]:
-    if few_failures_note(work.data) in work.fit.notes and work.settings.method != "calibrated":
-        yield Notes([few_failures_note(work.data)], serious=True)
-
-
-def notes(work: Work) -> Iterator[Block]:
-    yield Notes([note for note in work.fit.notes if note != few_failures_note(work.data)])
+def method_title(work: Work) -> str:
+    return METHODS[method_used(work.fit, work.settings.method)].title
 
 
 def curve_charts(work: Work, result: Fit | Posterior, kinds: Sequence[str]) -> Iterator[Block]:
@@ -74,11 +72,13 @@ def curve_charts(work: Work, result: Fit | Posterior, kinds: Sequence[str]) -> I
     for start in range(0, len(kinds), 2):  # a row at a time, so that the first shows while the next is worked out
         row = kinds[start : start + 2]
         yield Charts({f"{name} {k}": work.run("Drawing curves", curves, result, k, level, **options) for k in row})
+    calibrated = isinstance(result, Fit) and method_used(result, work.settings.method) == "calibrated"
     band = (
         f"confidence bands ({METHODS[method].title})" if frequentist else "credible bands around the posterior median"
     )
     yield Caption(
         f"Shaded: two-sided {percent(level)} {band}. They hold at each time, not for the whole curve at once."
+        + " Unlike the limits in the text and the tables, they are not calibrated." * calibrated
     )
 
 
@@ -92,11 +92,15 @@ def lives(work: Work) -> Iterator[Block]:
         {"Quantity": one.title, "Estimate": one.estimate, **findings.limit_columns(work, one), **truth_of(work, target)}
         for one, target in zip(found, work.life_targets, strict=True)
     ]
+    case = cautions.case_of(work, work.fit)
+    beyond = [work.title(one) for one in outside(case, work.life_targets[1:], work.condition.at)]
     yield Heading(work.opening("life and reliability"))
     yield Table("Life and reliability", frame_of(rows))
     yield Caption(
-        f"{work.b_life.symbol} is the time by which {percent(work.settings.share)} fail. R(t) is the chance of "
-        f"surviving beyond t, and h(t) the failure rate at t. Intervals: {METHODS[work.settings.method].title}."
+        f"{work.b_life.symbol} is the time by which {percent(work.share)} fail. R(t) is the chance of "
+        f"surviving beyond t, and h(t) the failure rate at t. Intervals: {method_title(work)}."
+        + findings.sides_remark(work)
+        + f" Outside the data, and resting on the family's shape alone: {listed(beyond)}." * bool(beyond)
     )
     yield Notes(findings.remarks(found))
 
@@ -119,7 +123,7 @@ def parameters(work: Work) -> Iterator[Block]:
     yield Table("Parameters", frame_of(rows))
     measures = {"Log-likelihood": fit.loglik, "AIC": fit.aic, "BIC": fit.bic}
     scores = ", ".join(f"{name} {two_decimals(value)}" for name, value in measures.items())
-    yield Caption(f"{work.model.describe()}, by maximum likelihood. {scores}.")
+    yield Caption(f"{work.model.describe()}, by maximum likelihood. {scores}. Intervals: {method_title(work)}.")
     yield Notes(findings.remarks(list(found.values())))
 
 
@@ -149,7 +153,7 @@ def without_estimate(work: Work) -> Iterator[Block]:
         yield from lower_bounds(work)
 
 
-PARTS = (answer, without_estimate, few_failures, notes, parameters, lives, all_curves)
+PARTS = (answer, without_estimate, moved_share, cautions.of_fit, cautions.use_level, parameters, lives, all_curves)
 
 
 def interval_call(work: Work, method: str) -> str:

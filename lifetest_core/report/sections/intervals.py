@@ -4,23 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from lifetest_core.bayes.lindley import doubts, interior_expansion
+from lifetest_core.bayes.posterior import Posterior, convergence_notes
 from lifetest_core.bayes.samplers import SAMPLERS
 from lifetest_core.bayes.summaries import KINDS, READINGS
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.inference.confidence import METHODS
-from lifetest_core.inference.fit import resamples_of
+from lifetest_core.inference.fit import Fit, method_used, resamples_of
+from lifetest_core.inference.interval import side_for
 from lifetest_core.jets import quiet
 from lifetest_core.models.quantity import quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.plots import intervals as plots
 from lifetest_core.plots.intervals import METHOD_TITLES
 from lifetest_core.report import findings
-from lifetest_core.report.blocks import Answer, Block, Caption, Charts, Heading, Notes, Table, frame_of
+from lifetest_core.report.blocks import TO_COME, Answer, Block, Caption, Charts, Heading, Notes, Table, frame_of
 from lifetest_core.report.findings import Finding
-from lifetest_core.report.sections import bayes, fit
+from lifetest_core.report.sections import bayes, cautions, fit
 from lifetest_core.report.specs import python_source
 from lifetest_core.report.work import Choices, Work
 from lifetest_core.text import listed, percent
@@ -39,17 +42,23 @@ class IntervalChoices(Choices):
     focus: str = ""
 
 
+OFFERED = {name: title for name, title in METHOD_TITLES.items() if name != "auto"}  # it is one of the others
+
+
+def _own_method(work: Work) -> str:
+    return work.settings.method if work.no_estimate else method_used(work.fit, work.settings.method)
+
+
 def usual_methods(work: Work) -> list[str]:
-    """All of them, except those that would be slow for this data or that cannot apply to it."""
-    data = work.data
-    barred = {"resamples", "model"} if data.units > _MOST_UNITS_RESAMPLED else set()
-    barred |= set() if fit.can_calibrate(work) else {"model"}
-    methods = [name for name, method in METHODS.items() if method.needs not in barred]
+    """All of them, except those that would be slow for this data and are not the analysis's own."""
+    data, own = work.data, _own_method(work)
+    small = data.units <= _MOST_UNITS_RESAMPLED
+    methods = [name for name in METHODS if name in OFFERED and (small or name == own or not METHODS[name].needs)]
     return methods + list(KINDS) * (len(data) <= _MOST_ROWS_SAMPLED)
 
 
 def chosen_methods(work: Work) -> list[str]:
-    return [name for name in METHOD_TITLES if name in work.choices(IntervalChoices).methods] or usual_methods(work)
+    return [name for name in OFFERED if name in work.choices(IntervalChoices).methods] or usual_methods(work)
 
 
 def chosen_targets(work: Work) -> dict[str, Target]:
@@ -78,7 +87,6 @@ def _gathered(work: Work, targets: list[Target], methods: list[str]) -> tuple[li
     if credible := [method for method in methods if method in KINDS]:
         try:
             found += findings.credible(work, targets, credible)
-            warnings += bayes.warnings_of(work)
         except (DataError, NoEstimateError) as error:
             warnings.append(f"There are no credible intervals. {error}")
     return [one for one in found if one.title in titles], warnings
@@ -87,7 +95,7 @@ def _gathered(work: Work, targets: list[Target], methods: list[str]) -> tuple[li
 def _leading_methods(work: Work) -> list[str]:
     """One of each kind: the analysis's own method if it is among those chosen, and the equal-tail interval."""
     methods = chosen_methods(work)
-    confidence = sorted((name for name in methods if name in METHODS), key=lambda name: name != work.settings.method)
+    confidence = sorted((name for name in methods if name in METHODS), key=lambda name: name != _own_method(work))
     return confidence[:1] + [name for name in methods if name in KINDS][:1]
 
 
@@ -96,11 +104,19 @@ def answer(work: Work) -> Iterator[Block]:
     said = [
         one.described().replace("% ", "% credible " if one.method in KINDS else "% confidence ", 1)
         for one in found
-        if one.interval
+        if one.interval or one.awaited
     ]
     if said:
         at_use = work.model.stress and work.role_of(focus(work)) not in work.space.free and work.condition.at is None
-        yield Answer(f"{focus(work)}{' at use conditions' if at_use else ''}: {'; '.join(said)}.")
+        yield Answer(f"{focus(work)}{' at use conditions' if at_use else ''}: {findings.sentence(*said)}")
+
+
+def checks(work: Work) -> Iterator[Block]:
+    results: list[Fit | Posterior] = [] if work.no_estimate else [work.fit]
+    if set(chosen_methods(work)) & set(KINDS):
+        with suppress(DataError, NoEstimateError):  # the chart says why there is none
+            results.append(work.posterior())
+    yield cautions.about(work, work.targets[focus(work)], *results)
 
 
 def forest(work: Work) -> Iterator[Block]:
@@ -125,13 +141,17 @@ def side_by_side(work: Work) -> Iterator[Block]:
         rows[one.title] |= {centre: one.estimate, **findings.limit_columns(work, one, kind)}
     yield Heading("Confidence beside credible")
     yield Table("Confidence and credible", frame_of(rows[t] | fit.truth_of(work, targets[t]) for t in targets))
-    yield Caption(f"{percent(work.settings.level)} limits: {listed(METHOD_TITLES[name] for name in methods)}.")
+    yield Caption(
+        f"{percent(work.settings.level)} limits: {listed(METHOD_TITLES[name] for name in methods)}."
+        + findings.sides_remark(work)
+    )
 
 
 def _method_rows(work: Work, found: list[Finding]) -> list[dict[str, object]]:
-    rows = []
+    rows: list[dict[str, object]] = []
     for one in found:
-        length = {"Length": one.interval.length if one.interval else math.nan} if work.settings.side == "both" else {}
+        size = TO_COME if one.awaited else one.interval.length if one.interval else math.nan
+        length = {"Length": size} if work.settings.side == "both" else {}
         rows.append({"Method": METHOD_TITLES[one.method], **findings.limit_columns(work, one), **length})
     return rows
 
@@ -152,7 +172,7 @@ def every_method(work: Work) -> Iterator[Block]:
 
 def every_interval(work: Work) -> Iterator[Block]:
     found, _ = _gathered(work, list(chosen_targets(work).values()), chosen_methods(work))
-    if found:
+    if found := [one for one in found if not one.awaited]:
         found = sorted(found, key=lambda one: list(chosen_targets(work)).index(one.title))
         rows = zip(found, _method_rows(work, found), strict=True)
         yield Heading("Every interval")
@@ -175,8 +195,9 @@ def bootstrap(work: Work) -> Iterator[Block]:
 
 def profile(work: Work) -> Iterator[Block]:
     target, settings = work.targets[focus(work)], work.settings
+    side = side_for(settings.side, quantity_of(work.space, target).cautious_side)
     yield Heading(f"Profile likelihood of {focus(work)}")
-    yield Charts({"profile": work.run("Profiling", plots.profile, work.fit, target, settings.level, settings.side)})
+    yield Charts({"profile": work.run("Profiling", plots.profile, work.fit, target, settings.level, side)})
     yield Caption("The profile interval holds every value at which the curve lies above the dashed line.")
 
 
@@ -209,7 +230,7 @@ def estimates(work: Work) -> Iterator[Block]:
         columns[sampler.title + " (not converged)" * (not post.converged)] = {
             title: estimate for title, (estimate, _) in decided.items()
         }
-        notes += doubted + ([] if post.converged else [f"{sampler.title}: {post.notes[0]}"])
+        notes += doubted + ([] if post.converged else [f"{sampler.title}: {convergence_notes(post)[0]}"])
     rows = ({"Quantity": t, **{name: column[t] for name, column in columns.items()}} for t in targets)
     yield Heading("Estimates by every method")
     yield Table(
@@ -224,7 +245,7 @@ def _estimates_if_sampled(work: Work) -> Iterator[Block]:
         yield from estimates(work)
 
 
-PARTS = (answer, forest, side_by_side, every_interval, _estimates_if_sampled)
+PARTS = (answer, checks, forest, side_by_side, every_interval, _estimates_if_sampled)
 
 
 def script(work: Work) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 
 from lifetest_core.bayes.samplers import SAMPLERS
 from lifetest_core.inference.confidence import METHODS
+from lifetest_core.inference.fit import method_used
 from lifetest_core.report.sections.intervals import chosen_methods
 from lifetest_core.report.work import Work
 from lifetest_core.text import percent
@@ -14,7 +15,8 @@ from lifetest_core.version import __version__
 
 def sentences(work: Work, included: Collection[str]) -> Iterator[str]:
     settings = work.settings
-    methods = {settings.method, *(chosen_methods(work) if "Intervals" in included else ())}
+    method = settings.method if work.no_estimate else method_used(work.fit, settings.method)
+    methods = {method, *(chosen_methods(work) if "Intervals" in included else ())}
     yield (
         f"The model is {work.model.describe()}. An exact failure enters the likelihood by its density, a survivor by "
         f"its reliability, and a failure found at an inspection by the chance of its interval. Units are taken to "
@@ -22,10 +24,12 @@ def sentences(work: Work, included: Collection[str]) -> Iterator[str]:
     )
     if not work.no_estimate:
         ends = "two-sided intervals" if settings.side == "both" else f"one-sided {settings.side} bounds"
+        if settings.side == "cautious":
+            ends = "cautious bounds (lower for a life or a reliability, upper for a hazard, two-sided for a parameter)"
         yield (
             f"Estimates maximise the likelihood, and standard errors come from the observed information. Unless a "
             f"table names another method, limits are {percent(settings.level)} {ends} of this kind: "
-            f"{METHODS[settings.method].title}."
+            f"{METHODS[method].title}."
         )
         if "Compare" in included or any(METHODS[name].needs for name in methods & set(METHODS)):
             yield f"Bootstrap results use {settings.replicates:,} resamples."

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from lifetest_core.bayes import prediction
-from lifetest_core.bayes.posterior import Posterior
+from lifetest_core.bayes.posterior import Posterior, convergence_notes
 from lifetest_core.bayes.survivors import Survivors
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.inference.interval import Interval
 from lifetest_core.models.stress import Condition
+from lifetest_core.models.targets import Quantile, Reliability, Target
 from lifetest_core.plots import predictions as plots
 from lifetest_core.plots.style import titled
 from lifetest_core.progress import part
 from lifetest_core.report.blocks import Answer, Block, Caption, Charts, Notes, Table, frame_of, headed
-from lifetest_core.report.sections import bayes
+from lifetest_core.report.sections import bayes, cautions
 from lifetest_core.report.specs import python_source
 from lifetest_core.report.work import Choices, Work
 from lifetest_core.text import chance, counted, percent, plain, with_unit
@@ -51,8 +50,11 @@ def _group(work: Work) -> str | None:
     return group if group in groups_with_survivors(work.data) else None
 
 
-def cautions(work: Work) -> Iterator[Block]:
-    yield Notes(bayes.warnings_of(work), serious=True)
+def _cautions(work: Work, target: Target | None) -> Block:
+    """A remedy that changes the B-life would change nothing here."""
+    block = cautions.about(work, target, work.posterior())
+    found = [replace(one, remedy=None) if one.kind == "extrapolation" else one for one in block.found]
+    return replace(block, found=found)
 
 
 def _row(label: str, bounds: Interval) -> dict[str, Any]:
@@ -68,6 +70,12 @@ def _new_units(post: Posterior, rank: int, of: int, at: Condition, level: float,
     )
 
 
+def _typical_failure(work: Work, rank: int, of: int) -> Quantile:
+    return Quantile(
+        float(f"{rank / (of + 1):.2g}") if rank < 0.99 * of or of == 1 else rank / (of + 1), work.condition.at
+    )
+
+
 def new_units(work: Work) -> Iterator[Block]:
     chosen, settings = work.choices(PredictChoices), work.settings
     arguments = chosen.rank, chosen.of, work.condition.at, settings.level, settings.side
@@ -78,7 +86,8 @@ def new_units(work: Work) -> Iterator[Block]:
         "lower": f"after {work.time(bounds.lower)}",
         "upper": f"before {work.time(bounds.upper)}",
     }
-    yield Answer(work.opening(f"with {percent(settings.level)} chance, {event} {when[settings.side]}."))
+    yield Answer(work.opening(f"with {percent(settings.level)} chance, {event} {when[bounds.side]}."))
+    yield _cautions(work, _typical_failure(work, chosen.rank, chosen.of))
     yield Charts({"predictive density": figure})
     yield Table("New units", frame_of([_row(titled(bounds.target, work.data.unit), bounds)]))
     yield Caption(
@@ -87,16 +96,16 @@ def new_units(work: Work) -> Iterator[Block]:
     )
 
 
-def _waits(post: Posterior, group: str | None, level: float) -> tuple[Survivors, list[Interval]]:
+def _waits(post: Posterior, group: str | None, level: float, side: str) -> tuple[Survivors, list[Interval]]:
     survivors, waits = Survivors(post, group), []
     for index, forecast in enumerate([survivors.next_failure(), survivors.last_failure()]):
         with part(index, 2):
-            waits.append(forecast.interval(level))
+            waits.append(forecast.interval(level, side))
     return survivors, waits
 
 
-def _count(survivors: Survivors, period: float, level: float, seed: int) -> tuple[Interval, Any]:
-    count, simulated = survivors.failures_within(period, level, seed)
+def _count(survivors: Survivors, period: float, level: float, seed: int, side: str) -> tuple[Interval, Any]:
+    count, simulated = survivors.failures_within(period, level, seed, side)
     return count, plots.failure_counts(simulated, count)
 
 
@@ -104,25 +113,32 @@ def _wait_chart(survivors: Survivors, bounds: Interval, unit: str) -> Any:
     return plots.predictive_density(survivors.next_failure(), bounds, unit, bounds.target)
 
 
+def _end_of_period(work: Work, period: float) -> Target | None:
+    """The reliability of the oldest survivor then, where all run under one condition."""
+    return None if work.model.stress else Reliability(float(work.data.lower[work.data.survived].max()) + period)
+
+
 def survivors(work: Work) -> Iterator[Block]:
     settings, period, unit = work.settings, period_of(work), work.data.unit
     if not work.data.survived.any():
         yield Notes(["Every unit has failed, so there are no survivors to predict."])
         return
-    alive, waits = work.run("Predicting", _waits, work.posterior(), _group(work), settings.level)
-    count, figure = work.run("Predicting", _count, alive, period, settings.level, settings.seed)
+    alive, waits = work.run("Predicting", _waits, work.posterior(), _group(work), settings.level, settings.side)
+    count, figure = work.run("Predicting", _count, alive, period, settings.level, settings.seed, settings.side)
+    low, high = f"{count.lower:,.0f}", f"{count.upper:,.0f}"
+    bounds = {"both": f"bounds {low} to {high}", "lower": f"sure of at least {low}", "upper": f"sure of at most {high}"}
     yield Answer(
         f"Of {counted(alive.units, 'survivor')}, about {count.estimate:,.{1 if count.estimate >= 1 else 3}f} fail in a "
-        f"further {with_unit(plain(period), unit)}; {percent(settings.level)} bounds {count.lower:,.0f} to "
-        f"{count.upper:,.0f}."
+        f"further {with_unit(plain(period), unit)}; {percent(settings.level)} {bounds[count.side]}."
     )
+    yield _cautions(work, _end_of_period(work, period))
     yield Charts({"failure counts": figure, "next failure": work.run("Drawing", _wait_chart, alive, waits[0], unit)})
     yield Table("Survivors", frame_of(_row(titled(wait.target, unit), wait) for wait in waits))
     yield Caption(
         "Each survivor, any that was removed early included, runs on from its own age and under its own stress. Times "
         "are further running times. The last failure lies far beyond the data, so it rests on the model's tail."
     )
-    yield Notes([note for note in alive.notes if note not in work.posterior().notes])
+    yield Notes([note for note in alive.notes if note not in convergence_notes(work.posterior())])
 
 
 def _warranty(post: Posterior, returns: float, at: Condition, level: float) -> tuple[float, float, Any]:
@@ -140,23 +156,21 @@ def warranty(work: Work) -> Iterator[Block]:
             f"{percent(level)} sure of no more, offer {work.time(certain)}."
         )
     )
+    yield _cautions(work, Quantile(returns, work.condition.at))
     yield Charts({"warranty": figure})
     rules = {f"Expected returns are {percent(returns)}": expected}
     rules[f"{percent(level)} sure that returns stay below {percent(returns)}"] = certain
     column = titled("Longest warranty", work.data.unit)
     yield Table("Warranty", frame_of({"Rule": rule, column: length} for rule, length in rules.items()))
-    failed = work.data.upper[~work.data.survived]
-    if work.model.stress is None and len(failed) and expected < np.min(failed) / 10:
-        yield Notes(["This is far earlier than any failure in the data, so it rests on the family's shape alone."])
 
 
-PARTS = (cautions, headed("New units", new_units), headed("Survivors", survivors), headed("Warranty", warranty))
+PARTS = (headed("New units", new_units), headed("Survivors", survivors), headed("Warranty", warranty))
 
 
 def script(work: Work) -> list[str]:
     chosen, settings, at = work.choices(PredictChoices), work.settings, python_source(work.condition.at)
     level = f"level={settings.level!r}"
-    among = f"period={period_of(work)!r}, group={_group(work)!r}, {level}, seed={settings.seed}"
+    among = f"period={period_of(work)!r}, group={_group(work)!r}, {level}, seed={settings.seed}, side={settings.side!r}"
     return [
         bayes.posterior_line(work),
         f"print(lt.predict(post, rank={chosen.rank}, of={chosen.of}, at={at}, {level}, side={settings.side!r}))",

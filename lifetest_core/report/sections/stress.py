@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
+from lifetest_core.inference.confidence import METHODS
 from lifetest_core.inference.curves import band_method
-from lifetest_core.inference.notes import model_notes
+from lifetest_core.inference.notes import use_level_notes
 from lifetest_core.models.life_stress import RELATIONS, LifeStress
 from lifetest_core.models.space import Space
 from lifetest_core.models.targets import AccelerationFactor, Quantile, Reliability, Target
@@ -15,7 +16,7 @@ from lifetest_core.plots import stresses as plots
 from lifetest_core.plots.probability import residuals as residual_plot
 from lifetest_core.report import findings
 from lifetest_core.report.blocks import Answer, Block, Caption, Charts, Notes, Table, frame_of, headed
-from lifetest_core.report.sections import compare, fit
+from lifetest_core.report.sections import cautions, compare, fit
 from lifetest_core.report.work import Choices, Work
 from lifetest_core.text import chance, percent
 
@@ -65,17 +66,20 @@ def answer(work: Work) -> Iterator[Block]:
     doubts = ["fixed by you" if held else one.described() for one, held in zip(found, fixed, strict=True)]
     if not isinstance(stress, LifeStress):
         effect = "makes units age {} times as fast" if stress.effect == "time" else "multiplies the failure rate by {}"
-        yield Answer(f"The raised stress {effect.format(chance(found[0].estimate))}; {doubts[0]}.")
+        yield Answer(findings.sentence(f"The raised stress {effect.format(chance(found[0].estimate))}", doubts[0]))
         return
     titles = [_slope_title(stress, name) for name in stress.relations]
     said = zip(titles, found, doubts, strict=True)
     yield Answer(
-        " ".join(f"The {title} is {chance(one.estimate)}{unit}; {doubt}." for (title, unit), one, doubt in said)
+        " ".join(
+            findings.sentence(f"The {title} is {chance(one.estimate)}{unit}", doubt)
+            for (title, unit), one, doubt in said
+        )
     )
 
 
 def _quoted(work: Work) -> dict[str, Target]:
-    stress, share, time = work.space.stress, work.settings.share, work.mission_time
+    stress, share, time = work.space.stress, work.share, work.mission_time
     if not isinstance(stress, LifeStress):
         lives = (
             target for c in work.conditions.values() for target in (Quantile(share, c.at), Reliability(time, c.at))
@@ -98,10 +102,15 @@ def figures(work: Work) -> Iterator[Block]:
         for (title, target), one in zip(quoted.items(), found, strict=True)
     )
     yield Table("Stress and life", frame_of(rows))
+    yield Caption(
+        f"Intervals: {fit.method_title(work)}." + findings.sides_remark(work) * (work.settings.side != "lower")
+    )
     notes = findings.remarks(found)
     if isinstance(stress, LifeStress) and (service := two_conditions(work, stress)[0]) != stress.use:
         moved = Space(replace(work.model, stress=replace(stress, use=service)), work.data.groups, list(stress.use))
-        notes += [note for note in model_notes(work.data, moved) if note not in work.fit.notes]
+        notes += [
+            note for note in use_level_notes(work.data, moved) if note not in use_level_notes(work.data, work.space)
+        ]
     yield Notes(notes)
 
 
@@ -109,7 +118,7 @@ def life_against_stress(work: Work) -> Iterator[Block]:
     stress, settings = work.space.stress, work.settings
     if not isinstance(stress, LifeStress):
         return
-    arguments, method = (settings.share, settings.level), band_method(work.fit, settings.method)
+    arguments, method = (work.share, settings.level), band_method(work.fit, settings.method)
     yield Charts(
         {
             f"life against {name}": work.run("Drawing", plots.life_stress, work.fit, name, *arguments, method=method)
@@ -117,7 +126,8 @@ def life_against_stress(work: Work) -> Iterator[Block]:
         }
     )
     yield Caption(
-        f"Shaded: pointwise {percent(settings.level)} confidence bands, which widen away from the tested levels."
+        f"Shaded: pointwise {percent(settings.level)} confidence bands ({METHODS[method].title}), which widen "
+        f"away from the tested levels."
         + " In each chart, times are carried to the use level of the other stress." * (len(stress.relations) > 1)
         + " No unit stayed at one level, so there are no points." * bool(stress.steps)
     )
@@ -138,7 +148,7 @@ def profile(work: Work) -> Iterator[Block]:
 
 PARTS = (
     answer,
-    compare.broken_assumptions,
+    cautions.of_fit,
     life_against_stress,
     figures,
     headed("Probability plot", paper),
