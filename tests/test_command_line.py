@@ -19,6 +19,20 @@ def test_fit_prints_the_counts_the_estimates_and_the_intervals(capsys):
     assert next(line for line in out.splitlines() if line.startswith("B10")).split()[2:] == ["3,137", "1,420", "5,662"]
 
 
+def test_fit_leads_with_a_life_inside_the_data_and_puts_cautions_under_it(tmp_path, capsys):
+    (tmp_path / "few.csv").write_text("time,status,count\n90,failed,1\n400,failed,1\n800,failed,1\n1000,running,2000\n")
+    assert cli.main(["fit", str(tmp_path / "few.csv")]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0].startswith("0.1% fail by") and lines[1].startswith("Caution: With 3 failures")
+    assert (
+        sum("B10 life lies well beyond" in line for line in lines) == sum("3 failures," in line for line in lines) == 1
+    )
+    cli.main(["fit", str(tmp_path / "few.csv"), "--json", "--side", "cautious"])
+    results = json.loads(capsys.readouterr().out)
+    assert {caution["text"] for caution in results["cautions"]} < set(results["notes"])
+    assert results["targets"]["B10 life"]["upper"] == "inf"
+
+
 def test_fit_gives_json_that_matches_survreg(capsys):
     assert cli.main(["fit", FANS, "--family", "weibull", "--json"]) == 0
     results = json.loads(capsys.readouterr().out)

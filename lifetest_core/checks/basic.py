@@ -43,7 +43,7 @@ def second_peak(case: Case) -> Iterator[Doubt]:
 
 def acceleration(case: Case) -> Iterator[Doubt]:
     if isinstance(case.result, Fit) and case.space.stress_names:
-        yield from map(Doubt, case.slowly("Checking the acceleration", _acceleration_notes, case.result))
+        yield from map(Doubt, case.run("Checking the acceleration", _acceleration_notes, case.result))
 
 
 def _acceleration_notes(fitted: Fit) -> list[str]:

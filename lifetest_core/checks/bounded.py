@@ -9,7 +9,7 @@ import numpy as np
 from lifetest_core.data.lifedata import LifeData
 
 _MOST_FAILURES = 1_000
-_MOST_ROWS, _TIME_STEPS = 5_000, 500
+MOST_ROWS, _TIME_STEPS = 5_000, 500
 
 
 def sampled(data: LifeData, seed: int) -> LifeData:
@@ -22,7 +22,7 @@ def sampled(data: LifeData, seed: int) -> LifeData:
 
 def merged(data: LifeData) -> LifeData:
     """The data, or if it has very many rows the same units with nearly equal rows merged at their mean."""
-    if len(data) <= _MOST_ROWS:
+    if len(data) <= MOST_ROWS:
         return data
     kinds = data.survived + 2 * data.exact + 4 * (data.lower == 0) + (0 if data.group is None else 8 * data.group)
     index = np.zeros(len(data), dtype=np.int64)

@@ -108,10 +108,8 @@ def check(case: Case) -> Iterator[Doubt]:
     if reach.exceeded_at(time):
         age = with_unit(figure(float(reach.life.time_at(reach.oldest))), case.data.unit)
         carried = ", carried to this condition," if case.space.stress_names else ""
-        evidence = (
-            f"{label} lies well beyond the data: the oldest unit{carried} reached {age}, by when the model has "
-            f"{_rough_percent(reach.share)} failed."
-        )
+        failed = f"by when the model has {_rough_percent(reach.share)}" if case.data.failures else "and none has"
+        evidence = f"{label} lies well beyond the data: the oldest unit{carried} reached {age}, {failed} failed."
         advice = "Quote an earlier life, or test for longer."
     elif reach.undercut_at(time):
         expected = reach.units * float(reach.life.cumulative(time))
@@ -125,7 +123,7 @@ def check(case: Case) -> Iterator[Doubt]:
     remedy = None
     if isinstance(target, Quantile) and (share := reach.share_inside(target.p)) != target.p:
         remedy = Remedy(f"Show the {Quantile(share).symbol}", {"share": share})
-    yield Doubt(f"{evidence} It rests on the family's shape alone. {advice}", remedy)
+    yield Doubt(f"{evidence} It rests on the model's shape there, which the data cannot check. {advice}", remedy)
 
 
 def _rough_percent(share: float) -> str:

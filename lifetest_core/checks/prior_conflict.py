@@ -86,5 +86,5 @@ def _conflict(post: Posterior, fitted: Fit | None) -> Doubt | None:
 
 def check(case: Case) -> Iterator[Doubt]:
     if isinstance(case.result, Posterior) and density_of(case.result).prior.stated:
-        doubt = case.slowly("Checking the priors", _conflict, case.result, case.fit)
+        doubt = case.run("Checking the priors", _conflict, case.result, case.fit)
         yield from [doubt] if doubt else []

@@ -18,7 +18,7 @@ from lifetest_core.models.quantity import quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.progress import Pending
 
-# In the order in which they are shown. The slow ones come last, so that nothing moves when they are filled in.
+# In the order in which they are shown. The slow ones come last, so that they fill in below the others.
 CHECKS: dict[str, Callable[[Case], Iterable[Doubt]]] = {
     "not_converged": basic.not_converged,
     "prior_conflict": prior_conflict.check,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from lifetest_core.checks.bounded import merged
+from lifetest_core.checks.bounded import MOST_ROWS, merged
 from lifetest_core.checks.case import Case, Doubt, Remedy
 from lifetest_core.errors import NoEstimateError
 from lifetest_core.families import FAMILIES
@@ -52,7 +52,8 @@ def _close_relations(fitted: Fit) -> list[_Rival]:
 
 def _interval(case: Case, fitted: Fit, method: str) -> Interval:
     options = method, _LEVEL, "both", case.replicates, case.seed
-    return case.slowly("Finding intervals", fitted.interval, case.target, *options)
+    quick = method == "profile" and len(fitted.data) <= MOST_ROWS
+    return (case.run if quick else case.slowly)("Finding intervals", fitted.interval, case.target, *options)
 
 
 def _doubt(case: Case, fitted: Fit, rivals: list[_Rival], name: Callable[[Fit], str], advice: str) -> Iterator[Doubt]:

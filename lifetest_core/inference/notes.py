@@ -62,16 +62,23 @@ def no_failure_notes(data: LifeData, space: Space) -> Iterator[str]:
         yield f"No unit failed {idle_step} the stress change, so the factor rests on the model rather than on the data."
 
 
+def lowest_level_notes(data: LifeData, space: Space) -> Iterator[str]:
+    stress = space.stress
+    if not isinstance(stress, LifeStress) or stress.steps:
+        return
+    if all(use == data.stresses[name].min() for name, use in stress.use.items()):
+        yield (
+            f"Results are for {stress.label(stress.use)}, the lowest level tested. If the product runs at another, "
+            f"set that as the use level."
+        )
+
+
 def use_level_notes(data: LifeData, space: Space) -> Iterator[str]:
     """Where the use level lies. One of these holds for nearly every accelerated test, so they are no cautions."""
     stress = space.stress
     if not isinstance(stress, LifeStress):
         return
-    if not stress.steps and all(use == data.stresses[name].min() for name, use in stress.use.items()):
-        yield (
-            f"Results are for {stress.label(stress.use)}, the lowest level tested. If the product runs at another, "
-            f"set that as the use level."
-        )
+    yield from lowest_level_notes(data, space)
     for name, use in stress.use.items():
         tested = [levels[name] for _, levels in stress.steps] if stress.steps else data.stresses[name]
         low, high = float(np.min(tested)), float(np.max(tested))

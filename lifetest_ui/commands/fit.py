@@ -6,7 +6,7 @@ import argparse
 import json
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import lifetest_core as lt
 from lifetest_core.checks.case import Case
@@ -79,7 +79,8 @@ def run(args: argparse.Namespace) -> None:
         "cautions": [{"kind": kind, "text": text} for text, kind in cautions.items()],
         "notes": list(dict.fromkeys([*cautions, *notes])),
     }
-    print(json.dumps(_strict(results), indent=2, allow_nan=False) if args.json else _text(fit, results))
+    life = cast(lt.Quantile, next(iter(labelled.values())))
+    print(json.dumps(_strict(results), indent=2, allow_nan=False) if args.json else _text(fit, life, results))
 
 
 def _targets(fit: lt.Fit, args: argparse.Namespace) -> list[Target]:
@@ -126,16 +127,17 @@ def _strict(value: Any) -> Any:
     return value
 
 
-def _headline(fit: lt.Fit, results: dict[str, Any]) -> str:
+def _headline(fit: lt.Fit, life: lt.Quantile, results: dict[str, Any]) -> str:
     label, first = next(iter(results["targets"].items()))
     limits = "no interval can be given"
     if "side" in first:
         ends = first["lower"], first["upper"], first["estimate"]
         limits = lt.Interval(*ends, label, results["method_used"], results["level"], first["side"]).describe()
-    return f"{label}: {with_unit(chance(first['estimate']), fit.data.unit)}; {limits}."
+    where = f"In {life.at}, " if life.at else "At use conditions, " if fit.model.stress else ""
+    return f"{where}{percent(life.p)} fail by {with_unit(chance(first['estimate']), fit.data.unit)}; {limits}."
 
 
-def _text(fit: lt.Fit, results: dict[str, Any]) -> str:
+def _text(fit: lt.Fit, life: lt.Quantile, results: dict[str, Any]) -> str:
     stress, unit = fit.model.stress, f" Times are in {fit.data.unit}." if fit.data.unit else ""
     use = f" Use conditions: {stress.label(stress.use)}." if isinstance(stress, lt.LifeStress) else ""
     rows = [["", "estimate", "std. error", "lower", "upper"]]
@@ -147,7 +149,7 @@ def _text(fit: lt.Fit, results: dict[str, Any]) -> str:
     ends = "intervals" if results["side"] == "both" else f"{results['side']} bounds"
     cautions = [caution["text"] for caution in results["cautions"]]
     lines = [
-        _headline(fit, results),
+        _headline(fit, life, results),
         *(f"Caution: {text}" for text in cautions),
         "",
         f"{fit.data.summary()}.{unit}",

@@ -9,7 +9,7 @@ import streamlit as st
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.inference.notes import pooling_notes, use_level_notes
+from lifetest_core.inference.notes import lowest_level_notes, pooling_notes
 from lifetest_core.limits import MAX_SEED
 from lifetest_core.models.model import Model
 from lifetest_core.models.space import Space
@@ -74,16 +74,14 @@ def choose_model() -> LifeData:
 
 
 def set_up_model() -> None:
-    """The editor, with what the result pages would say of the model under their headlines."""
+    """The editor, with what the model ignores, and a use level that may be only a start."""
     if open_stresses(state.current()):
         st.subheader("Model", anchor=False)
         st.caption("Answer the question above, and the model follows from it.")
         return
     data, analysis = choose_model(), state.current()
     if not questions.offer_the_header_scale(analysis):
-        pooling, use_level = compute.cached(_remarks, data, analysis.model)
-        show.warnings(pooling)
-        show.notes(use_level)
+        show.warnings(compute.cached(_remarks, data, analysis.model))
 
 
 def ask_about_stresses() -> None:
@@ -92,6 +90,6 @@ def ask_about_stresses() -> None:
             questions.ask_about_stresses(state.current())
 
 
-def _remarks(data: LifeData, model: Model) -> tuple[list[str], list[str]]:
+def _remarks(data: LifeData, model: Model) -> list[str]:
     space = Space(model, data.groups, list(data.stresses))
-    return list(pooling_notes(data, space)), list(use_level_notes(data, space))
+    return [*pooling_notes(data, space), *lowest_level_notes(data, space)]

@@ -9,12 +9,13 @@ import numpy as np
 from lifetest_core.data.lifedata import Arm, LifeData
 from lifetest_core.design.trial import Trial, experiment_of, schemes_of, with_units
 from lifetest_core.errors import DataError
-from lifetest_core.inference.fit import Fit, fit, space_of
+from lifetest_core.inference.fit import Fit, space_of
 from lifetest_core.jets import quiet
 from lifetest_core.models.life_stress import LifeStress
 from lifetest_core.models.model import Model, stress_of
 from lifetest_core.models.stress import ConstantStress, Groups
 from lifetest_core.models.targets import Quantile
+from lifetest_core.report.work import Work
 from lifetest_core.schemes import PeriodicInspection, TypeI
 from lifetest_core.schemes.scheme import Scheme
 from lifetest_ui import compute, state, widgets
@@ -44,8 +45,7 @@ def plain_trial() -> Trial:
 
 def fitted_trial(keeping: Trial | None = None) -> Trial:
     """The present model at its estimates. The plan is that of `keeping` if it suits them, or else like the data's."""
-    analysis = state.current()
-    fitted = compute.run("Fitting", fit, analysis.data, analysis.model)
+    fitted = Work(state.current(), compute.run).fit
     truth = {name: widgets.rounded(fitted.estimates[name], 4) for name in space_of(fitted).free}
     arms = _arms(fitted)
     if keeping and keeping.model.stress == fitted.model.stress and _same_groups(keeping, arms):

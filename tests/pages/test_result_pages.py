@@ -12,7 +12,7 @@ RESULT_PAGES = ["Fit", "Intervals", "Bayes", "Predict", "Compare", "Stress", "Re
 
 
 def quick(name):
-    return examples.load(name).updated(replicates=99, draws=4000)
+    return examples.load(name).updated(method="profile", replicates=99, draws=4000)
 
 
 def table_with(visitor, column):
@@ -25,7 +25,7 @@ def fit_of(visitor):
 
 
 def test_fit_leads_with_the_answer_and_follows_its_calculator():
-    visitor = Visitor("Fit")
+    visitor = Visitor("Fit", quick("generator_fans"))
     assert "10% fail by 3,137 hours; 95% interval 1,420 to 5,662." in visitor.text
     visitor.set("B-life (% failed)", 1).set("Level (%)", 90).set("Sides", "lower").set("settings.time", 8000.0)
     fit = fit_of(visitor)
@@ -45,7 +45,7 @@ def test_few_failures_offer_the_calibrated_interval_in_one_click():
     visitor.click("Use calibrated intervals")
     expected = fit_of(visitor).interval(lt.Quantile(0.1), "calibrated", replicates=99)
     assert expected.describe() in visitor.text and not visitor.warnings
-    assert not Visitor("Fit", "poison").widgets("Use calibrated intervals")
+    assert not Visitor("Fit", quick("poison")).widgets("Use calibrated intervals")
 
 
 def test_simulated_data_shows_the_truth():
@@ -68,8 +68,8 @@ def test_without_failures_fit_gives_the_weibayes_bound_and_priors_give_a_posteri
     assert digits(500 * np.sqrt(20 * np.log(0.9) / np.log(0.05))) in visitor.text
     assert "rest on the priors" in visitor.go_to("Bayes").warnings[0]
     visitor.set("Prior of shape", "Between").set("Prior of scale", "Between")
-    assert "credible interval" in visitor.text and not visitor.warnings
-    assert "no confidence intervals" in visitor.go_to("Intervals").warnings[0]
+    assert "credible interval" in visitor.text and "rest on the priors" not in visitor.text
+    assert "no confidence intervals" in visitor.go_to("Intervals").warnings[-1]
 
 
 def test_intervals_shows_every_method_with_its_length():
@@ -135,19 +135,22 @@ def test_predict_gives_the_librarys_numbers():
 
 def test_compare_adopts_a_model_in_one_click():
     visitor = Visitor("Compare", quick("generator_fans"))
-    assert "Exponential ranks first by AIC" in visitor.text and "Burr XII: no estimate" in visitor.text
-    visitor.click("adopt lognormal")
+    assert "cannot tell these apart: Exponential" in visitor.text and "Burr XII: no estimate" in visitor.text
+    visitor.click("adopt Lognormal")
     assert "Does Lognormal fit?" in visitor.text and "sigma" in visitor.go_to("Fit").text
     assert visitor.go_to("Data").analysis.model == lt.Model("lognormal")
 
 
 def test_stress_gives_the_acceleration_between_any_two_conditions():
-    visitor = Visitor("Stress", "motorettes").set("stress.service.temperature", 100.0)
+    visitor = Visitor("Stress", quick("motorettes")).set("stress.service.temperature", 100.0)
     visitor.set("stress.test.temperature", 180.0)
     energy = fit_of(visitor).estimates["slope[temperature]"]
     factor = np.exp(energy * 11604.518 * (1 / 373.15 - 1 / 453.15))
     assert table_with(visitor, "Quantity").loc["Acceleration [180 °C over 100 °C]", "Estimate"] == digits(factor)
-    assert "lies 50 below the tested range" in visitor.text and "Lack of fit" in visitor.warnings[0]
+    assert (
+        "lies 50 below the tested range" in visitor.text
+        and "seems to differ between the stress levels" in visitor.warnings[0]
+    )
 
 
 def test_stress_without_acceleration_offers_an_example_and_keeps_the_data_until_asked():

@@ -82,7 +82,7 @@ def test_without_failures_the_report_warns_and_gives_the_weibayes_bound():
     data = lt.LifeData([500], [float("inf")], [20])
     report = document_of(Work(Analysis(data).updated(draws=2000)))
     assert "No unit has failed" in warnings_in(report.sections["Fit"])[0]
-    assert "rest on the priors" in " ".join(warnings_in(report.sections["Predict"]))
+    assert "rest on the priors" in " ".join(warnings_in(report.sections["Intervals"]))
     assert "Parameters" not in [one.title for one in report.tables]
     assert table(report, "Weibayes bounds").iloc[1, 0] == pytest.approx(10_000 / 2.995732)
 
