@@ -28,10 +28,10 @@ def planned(family: str, truth: dict[str, float], plan: Any, stress: Any = None,
     return Design(model, lambda seed: lt.simulate(model, truth, plan, seed), **options)
 
 
-def field(seed: int) -> lt.LifeData:
+def field(seed: int, units: int = 300) -> lt.LifeData:
     rng = np.random.default_rng(seed)
-    lives, ages = 900 * rng.weibull(1.5, 300), rng.uniform(20, 300, 300)
-    return lt.LifeData(np.minimum(lives, ages), np.where(lives < ages, lives, np.inf), np.ones(300))
+    lives, ages = 900 * rng.weibull(1.5, units), rng.uniform(20, 300, units)
+    return lt.LifeData(np.minimum(lives, ages), np.where(lives < ages, lives, np.inf), np.ones(units))
 
 
 def inspected(seed: int) -> lt.LifeData:
@@ -88,6 +88,7 @@ def cautions_of(design: Design) -> Callable[[int], tuple[Any, ...]]:
 def main(tests: int = TESTS) -> None:
     finders = {name: cautions_of(design) for name, design in DESIGNS.items()}
     finders["Weibull posterior, shape from its prior"] = with_a_true_prior
+    finders["Weibull, 20,000 in the field"] = cautions_of(Design(lt.Model("weibull"), lambda seed: field(seed, 20_000)))
     print(f"| Design, {tests} tests each | With a caution | Kinds | Time for one |\n|---|---|---|---|")
     cautioned = 0
     for number, (name, find) in enumerate(finders.items()):

@@ -36,8 +36,7 @@ with results.page("Intervals"):
     work = settings.row(results.present_work())
     with st.expander("Choose methods and quantities", icon=":material/checklist:"):
         choose(work)
-    work = results.present_work()
-    results.draw(intervals.forest, intervals.side_by_side, work=work)
+    overview = st.container()  # drawn after the headline, whose limits and checks are then worked out first
     st.divider()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         view = results.view("intervals", VIEWS)
@@ -50,6 +49,8 @@ with results.page("Intervals"):
     work = results.present_work()
     with lead:
         results.draw(intervals.answer, fit.moved_share, intervals.checks, work=work)
+    with overview:
+        results.draw(intervals.forest, intervals.side_by_side, work=work)
     results.draw(VIEWS[view], work=work)
     results.as_python(work, "Intervals")
     frame.link("Bayes", "Next: set the priors and check the sampler")

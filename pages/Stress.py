@@ -28,7 +28,7 @@ def ask_conditions(work: Work, relation: LifeStress) -> Work:
         for (role, (title, help)), levels in zip(
             CONDITIONS.items(), stress.two_conditions(work, relation), strict=True
         ):
-            labels = {name: f"{title}: {name} {relation.symbol(name)}".strip() for name in levels}
+            labels = {name: f"{title}: {relation.axis_name(name)}" for name in levels}
             typed = {
                 n: widgets.number_input(labels[n], f"stress.{role}.{n}", levels[n], help, width=230) for n in levels
             }

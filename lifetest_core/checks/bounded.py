@@ -9,6 +9,8 @@ import numpy as np
 from lifetest_core.data.lifedata import LifeData
 
 _MOST_FAILURES = 1_000
+_OWN_STREAM = 7919  # or data simulated from the same seed would be sampled by its own random numbers
+_MOST_AGES, _THIN_TAIL = 60, 0.02
 MOST_ROWS, _TIME_STEPS = 5_000, 500
 
 
@@ -16,8 +18,20 @@ def sampled(data: LifeData, seed: int) -> LifeData:
     """The data, or a random share of its units if it has very many failures."""
     if data.failures <= _MOST_FAILURES:
         return data
-    count = np.random.default_rng(seed).binomial(data.count.astype(np.int64), _MOST_FAILURES / data.failures)
+    rng = np.random.default_rng([seed, _OWN_STREAM])
+    count = rng.binomial(data.count.astype(np.int64), _MOST_FAILURES / data.failures)
     return replace(data.select(np.flatnonzero(count)), count=count[count > 0])
+
+
+def without_thin_tail(data: LifeData) -> LifeData:
+    """A fleet of many ages as it stood before its oldest few survivors.
+
+    Resamples merge near ages, so none has the handful at risk whose one failure would make the data's curve leap.
+    """
+    if data.plan is not None or len(np.unique(ages := data.lower[data.survived])) <= _MOST_AGES:
+        return data
+    end = np.quantile(ages, 1 - _THIN_TAIL, weights=data.count[data.survived], method="inverted_cdf")
+    return replace(data, lower=np.minimum(data.lower, end), upper=np.where(data.lower >= end, np.inf, data.upper))
 
 
 def merged(data: LifeData) -> LifeData:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lifetest_core.checks.bounded import merged, sampled
+from lifetest_core.checks.bounded import merged, sampled, without_thin_tail
 from lifetest_core.checks.case import Case, Doubt
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.inference.fit import Fit, fit
@@ -38,8 +38,8 @@ class _Verdict(NamedTuple):
 def _harsher_test(fitted: Fit, seed: int) -> _Verdict | None:
     data = sampled(fitted.data, seed)
     try:
-        # A fit of its own, since a fit keeps only one set of resamples.
-        table = goodness_of_fit(fit(data if data.plan else merged(data), fitted.model), _RESAMPLES, seed)
+        # A fit of its own, since a fit keeps only one set of resamples. Merged rows would distort the statistics.
+        table = goodness_of_fit(fit(without_thin_tail(data), fitted.model), _RESAMPLES, seed)
     except (DataError, NoEstimateError):
         return None
     lowest = table[: len(TESTS)].sort_values("p_value").iloc[0]

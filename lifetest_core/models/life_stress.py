@@ -167,6 +167,10 @@ class LifeStress(Stress):
     def symbol(self, name: str) -> str:
         return TEMPERATURES[self.temperature][0] if RELATIONS[self.relations[name]].thermal else ""
 
+    def axis_name(self, name: str) -> str:
+        """With the temperature scale, unless the header has it already."""
+        return f"{name} ({self.symbol(name)})" if self.symbol(name) and not temperature_scale(name) else name
+
     def label(self, levels: Mapping[str, float]) -> str:
         """A condition in words, such as "85 °C, voltage 35"."""
         return ", ".join(

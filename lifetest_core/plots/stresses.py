@@ -24,7 +24,7 @@ _POINTS = 25
 
 
 def _stress_title(stress: LifeStress, name: str) -> str:
-    return style.escaped(name + (f" ({stress.symbol(name)})" if stress.symbol(name) else ""))
+    return style.escaped(stress.axis_name(name))
 
 
 def _stress_axis(stress: LifeStress, name: str, levels: np.ndarray) -> dict[str, Any]:

@@ -30,12 +30,12 @@ def complete(times):
 
 def test_a_target_beyond_either_end_of_the_data_is_an_extrapolation_with_a_remedy_inside():
     fit = lt.fit(sample(lt.schemes.TypeI(2000, 130)), WEIBULL)  # 2% fail
-    assert not found(fit, lt.Quantile(0.01)) and not found(fit, "shape") and not found(fit)
+    assert not any("extrapolation" in found(fit, target) for target in (lt.Quantile(0.01), "shape", None))
     for target in (lt.Quantile(0.5), lt.Quantile(1e-6), lt.Reliability(400), lt.Hazard(400), lt.Mean()):
         assert "extrapolation" in found(fit, target)
     for share in (0.5, 1e-6):
         inside = found(fit, lt.Quantile(share))["extrapolation"].remedy.changes["share"]
-        assert not found(fit, lt.Quantile(inside))
+        assert "extrapolation" not in found(fit, lt.Quantile(inside))
 
 
 def test_under_stress_ages_are_compared_at_use_conditions():

@@ -11,7 +11,7 @@ from lifetest_core.report.analysis import Analysis
 from lifetest_core.report.document import document_of
 from lifetest_core.report.work import Work
 
-QUICK = {"replicates": 99, "draws": 2000}
+QUICK = {"method": "profile", "replicates": 99, "draws": 2000}
 
 
 def awkward_analysis():

@@ -76,7 +76,7 @@ def focus(work: Work) -> str:
 def _gathered(work: Work, targets: list[Target], methods: list[str]) -> tuple[list[Finding], list[str]]:
     """The intervals, and the warnings about either kind as a whole."""
     titles, plotted = {work.title(target) for target in targets}, chosen_targets(work)
-    if titles <= plotted.keys():  # these are worked out anyway
+    if titles <= plotted.keys() and methods == chosen_methods(work):  # these are worked out anyway
         targets = list(plotted.values())
     found, warnings = [], []
     if confidence := [method for method in methods if method in METHODS]:
