@@ -144,7 +144,7 @@ def test_what_the_model_ignores_is_pointed_out():
 
 
 def test_a_temperature_column_gets_arrhenius_and_a_prompt_for_the_use_level():
-    visitor = pasted(LAYOUTS["status"][1])
+    visitor = pasted(LAYOUTS["status"][1]).set("question.temperature", "A temperature in °C").click("Use these answers")
     assert "lowest level tested" in visitor.warnings[0]
     visitor.set("Use level of temperature", 40.0)
     assert visitor.analysis.model.stress == lt.LifeStress({"temperature": "arrhenius"}, {"temperature": 40})
