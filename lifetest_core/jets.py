@@ -7,7 +7,7 @@ Derivatives are sparse and keep their smallest shape, so a term that does not va
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import special
@@ -20,6 +20,14 @@ quiet = np.errstate(all="ignore")
 _ONE = 1.0
 LARGEST_EXPONENT = 340.0  # the square of its exponential is still finite
 _STEP = 1e-4
+
+
+class Derivatives(NamedTuple):
+    """Of the shapes (...), (..., parameters) and (..., parameters, parameters)."""
+
+    value: np.ndarray
+    gradient: np.ndarray
+    hessian: np.ndarray
 
 
 def _times(a: Any, b: Any) -> Any:
@@ -108,7 +116,7 @@ def value_of(x: Value) -> Any:
     return x.value if type(x) is Jet else x
 
 
-def dense(x: Value, shape: tuple[int, ...], size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def dense(x: Value, shape: tuple[int, ...], size: int) -> Derivatives:
     """The value, gradient and Hessian as full arrays, with `shape` as their leading axes."""
     jet = lifted(x)
     value, gradient, hessian = np.empty(shape), np.zeros((*shape, size)), np.zeros((*shape, size, size))
@@ -117,7 +125,7 @@ def dense(x: Value, shape: tuple[int, ...], size: int) -> tuple[np.ndarray, np.n
         gradient[..., i] = term
     for (i, j), term in jet.second.items():
         hessian[..., i, j] = hessian[..., j, i] = term
-    return value, gradient, hessian
+    return Derivatives(value, gradient, hessian)
 
 
 def exp(x: Value) -> Value:

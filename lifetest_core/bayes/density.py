@@ -8,7 +8,7 @@ from lifetest_core.bayes.joint_prior import JointPrior
 from lifetest_core.bayes.priors import Priors
 from lifetest_core.inference.chart import Place
 from lifetest_core.inference.likelihood import Likelihood
-from lifetest_core.inference.solver import Solution, maximise
+from lifetest_core.inference.solver import Evaluation, Solution, maximise
 from lifetest_core.jets import Value, dense, exp, lifted, softplus
 
 _STAGES = (1, 2, 3, 6, 6, 6)  # a ridge is followed by stages, so that the other parameters can keep up
@@ -86,18 +86,18 @@ class Density:
         """The peak from each start. The coordinate `held`, if any, stays where it is."""
         owners = np.arange(len(start)) if members is None else members
 
-        def objective(z: np.ndarray, active: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        def objective(z: np.ndarray, active: np.ndarray) -> Evaluation:
             if held is not None:  # beside a huge curvature, rounding would let it drift
                 z = np.where(np.arange(z.shape[1]) == held, start[active], z)
             named, jacobian = self._named(z[0] if len(z) == 1 else z, derivatives=True)
             place = Place(z, [lifted(named[name]) for name in self.space.free])
-            from_data = place.pulled(*self.likelihood.working_derivatives(place.working, owners[active]))
+            from_data = place.in_coordinates(self.likelihood.working_derivatives(place.working, owners[active]))
             from_prior = dense(self.prior.log_density(named) + jacobian, z.shape[:1], z.shape[1])
             value, gradient, hessian = (a + b for a, b in zip(from_data, from_prior, strict=True))
             if held is not None:
                 gradient[:, held] = hessian[:, held] = hessian[:, :, held] = 0
                 hessian[:, held, held] = -1
-            return z, value, gradient, hessian
+            return Evaluation(z, value, gradient, hessian)
 
         return maximise(objective, start, tolerance=1e-5, steps=200)
 

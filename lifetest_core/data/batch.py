@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -34,6 +34,9 @@ class Intervals(NamedTuple):
     count: np.ndarray  # type: ignore[assignment]
 
 
+RowsT = TypeVar("RowsT", bound=Points | Intervals)
+
+
 @dataclass(frozen=True, slots=True)
 class Block:
     """Rows of one group. An array has the shape (members, rows), or (rows,) if every member shares it.
@@ -53,9 +56,17 @@ class Block:
     def failed(self) -> np.ndarray:
         return self.rows.failed if isinstance(self.rows, Points) else self.rows.count
 
-    def take(self, members: Any) -> Block:
-        rows = type(self.rows)(*(column[members] if column.ndim > 1 else column for column in self.rows))
-        return Block(rows, self.group, self.stresses)
+    def take(self, members: int | np.ndarray) -> Block:
+        return Block(rows_of(self.rows, members), self.group, self.stresses)
+
+
+def of_members(column: np.ndarray, members: int | np.ndarray) -> np.ndarray:
+    """The shape of `members` takes the place of the batch axis, if the column has one."""
+    return column[members] if column.ndim > 1 else column
+
+
+def rows_of(rows: RowsT, members: int | np.ndarray) -> RowsT:
+    return type(rows)(*(of_members(column, members) for column in rows))
 
 
 def blocks_of(data: LifeData) -> list[Block]:

@@ -9,11 +9,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from lifetest_core.data.batch import Block
-from lifetest_core.jets import Value, exp, lifted
+from lifetest_core.jets import Derivatives, Value, exp, lifted
 from lifetest_core.models.life_stress import LifeStress
 from lifetest_core.models.space import Space
-
-Derivatives = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 def tested_covariates(space: Space, blocks: Sequence[Block]) -> np.ndarray:
@@ -85,16 +83,18 @@ class Place:
                 for j, term in jet.first.items():
                     self.jacobian[:, i, j] = term
 
-    def pulled(self, value: np.ndarray, gradient: np.ndarray, hessian: np.ndarray) -> Derivatives:
+    def in_coordinates(self, derivatives: Derivatives) -> Derivatives:
+        """From derivatives in the working values, by the chain rule."""
         if self.jets is None:
-            return value, gradient, hessian
+            return derivatives
+        value, gradient, hessian = derivatives
         hessian = self.jacobian.mT @ hessian @ self.jacobian
         for i, jet in enumerate(self.jets):
             for (j, k), term in jet.second.items():
                 hessian[:, j, k] += gradient[:, i] * term
                 hessian[:, k, j] = hessian[:, j, k]
-        return value, (gradient[:, None] @ self.jacobian)[:, 0], hessian
+        return Derivatives(value, (gradient[:, None] @ self.jacobian)[:, 0], hessian)
 
-    def pushed(self, covariance: np.ndarray) -> np.ndarray:
-        """A covariance of coordinates as one of working values."""
+    def working_covariance(self, covariance: np.ndarray) -> np.ndarray:
+        """From a covariance of coordinates."""
         return covariance if self.jets is None else self.jacobian @ covariance @ self.jacobian.mT

@@ -9,7 +9,7 @@ import numpy as np
 
 from lifetest_core.inference.anchor import shifted_starts, starts
 from lifetest_core.inference.likelihood import Likelihood
-from lifetest_core.inference.solver import Objective, Solution, maximise
+from lifetest_core.inference.solver import Evaluation, Objective, Solution, maximise
 
 _SAME_HEIGHT, _HOPELESS = 1e-3, 30.0  # differences of log-likelihood
 
@@ -49,7 +49,7 @@ class Maxima:
         order = np.argsort(-self.searches.value)
         heights = self.searches.value[order]
         distinct = (np.diff(heights, prepend=heights[0]) < -_SAME_HEIGHT) & (heights > self.loglik[0] - drop)
-        return [Maxima.of(self.likelihood, self.searches.take([index])) for index in order[distinct]]
+        return [Maxima.of(self.likelihood, self.searches.take(np.array([index]))) for index in order[distinct]]
 
     @cached_property
     def working(self) -> np.ndarray:
@@ -63,7 +63,7 @@ class Maxima:
     def covariance(self) -> np.ndarray:
         """The inverse observed information of the working values. On a boundary it may not exist, and is NaN."""
         chart = self.likelihood.chart
-        covariance = chart.at(self.x).pushed(self.spread)
+        covariance = chart.at(self.x).working_covariance(self.spread)
         if chart.squared.any() and len(edge := np.flatnonzero(self.on_boundary & self.found)):
             covariance[edge] = inverse(-self.likelihood.working_derivatives(self.working[edge], edge)[2])
         return covariance
@@ -77,8 +77,9 @@ def inverse(information: np.ndarray) -> np.ndarray:
     return (axes / np.where(bends > 1e-12, bends, np.nan)[..., None, :]) @ axes.mT * scale
 
 
-def _objective(likelihood: Likelihood) -> Objective:
-    return lambda x, members: (x, *likelihood.derivatives(x, members))
+def objective_of(likelihood: Likelihood) -> Objective:
+    """Searches from several starts run start by start, each through all the data sets."""
+    return lambda x, places: Evaluation(x, *likelihood.derivatives(x, places % likelihood.size))
 
 
 def maxima_from(likelihood: Likelihood, working: np.ndarray, tolerance: float = 1e-7, steps: int = 100) -> Maxima:
@@ -88,7 +89,7 @@ def maxima_from(likelihood: Likelihood, working: np.ndarray, tolerance: float = 
     """
     start = np.broadcast_to(likelihood.chart.coordinates(working), (likelihood.size, working.shape[-1]))
     idle = np.broadcast_to(sum(block.failed.sum(axis=-1) for block in likelihood.blocks) == 0, likelihood.size)
-    solution = maximise(_objective(likelihood), np.where(idle[:, None], np.nan, start), tolerance, steps)
+    solution = maximise(objective_of(likelihood), np.where(idle[:, None], np.nan, start), tolerance, steps)
     solution.value[idle] = 0
     return Maxima.of(likelihood, solution)
 
@@ -103,20 +104,20 @@ def starting_points(likelihood: Likelihood) -> np.ndarray:
     return np.vstack([found, others[np.argsort(-likelihood.values(others[None])[0])[:2]]])
 
 
-def best_of(solution: Solution) -> Solution:
-    """The highest of several searches of one objective. A peak wins a tie with a ridge."""
-    best = int(np.argmax(solution.value + 1e-6 * solution.found))
-    return solution.take(slice(best, best + 1))
+def best_of(searches: Solution, size: int = 1) -> Solution:
+    """The highest search of each of `size` data sets. A peak wins a tie with a ridge."""
+    best = np.argmax((searches.value + 1e-6 * searches.found).reshape(-1, size), axis=0)
+    return searches.take(best * size + np.arange(size))
 
 
 def search(likelihood: Likelihood) -> Maxima:
     """Fit one data set, from starts of its own."""
     start = likelihood.chart.coordinates(starting_points(likelihood))
-    searches = maximise(_objective(likelihood), start, tolerance=1e-11, steps=40)
+    searches = maximise(objective_of(likelihood), start, tolerance=1e-11, steps=40)
     if not searches.found.all():  # a slow search goes on, unless it is far below a peak that another has found
         hopeful = ~searches.found & (searches.value > searches.value[searches.found].max(initial=-np.inf) - _HOPELESS)
         if hopeful.any():
-            further = maximise(_objective(likelihood), searches.x[hopeful], tolerance=1e-11, steps=260)
+            further = maximise(objective_of(likelihood), searches.x[hopeful], tolerance=1e-11, steps=260)
             for column, new in zip(searches, further, strict=True):
                 column[hopeful] = new
     return Maxima.of(likelihood, searches) if len(start) == 1 else Maxima.of(likelihood, best_of(searches), searches)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifetest_core.inference.chart import Chart, Derivatives
+from lifetest_core.inference.chart import Chart
 from lifetest_core.inference.likelihood import Likelihood
 from lifetest_core.inference.maxima import Maxima
-from lifetest_core.inference.solver import Solution, maximise
+from lifetest_core.inference.solver import Evaluation, Solution, maximise
+from lifetest_core.jets import Derivatives
 from lifetest_core.models.quantity import Quantity
 
 _FAR = 25.0  # on the log scale: how far below a small value the search from an estimate of 0 is centred
@@ -27,31 +28,31 @@ class ProfilePoints(NamedTuple):
 
 def quantity_derivatives(chart: Chart, quantity: Quantity, x: np.ndarray) -> Derivatives:
     place = chart.at(x)
-    return place.pulled(*quantity.derivatives(place.working))
+    return place.in_coordinates(quantity.derivatives(place.working))
 
 
-def _onto(chart: Chart, quantity: Quantity, level: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Nearby points where the linked quantity is `level`, with its gradient and Hessian. NaN where none is found."""
+def _onto(chart: Chart, quantity: Quantity, level: np.ndarray, x: np.ndarray) -> Evaluation:
+    """The linked quantity at nearby points where it equals `level`. A point is NaN where none is found."""
     if quantity.can_be_zero:
         working = chart.working(x).copy()
         working[:, chart.space.free.index(str(quantity.parameter))] = np.exp(level)
         x = chart.coordinates(working)
-    x, (value, normal, bend) = x.copy(), quantity_derivatives(chart, quantity, x)
+    here = Evaluation(x.copy(), *quantity_derivatives(chart, quantity, x))
     damping, close = np.ones(len(x)), 1e-10 * (1 + np.abs(level))
     for _ in range(50):
-        off = np.flatnonzero((np.abs(level - value) > close) & (damping > 1e-6))
+        off = np.flatnonzero((np.abs(level - here.value) > close) & (damping > 1e-6))
         if not len(off):
             break
-        miss, steepness = level[off] - value[off], np.vecdot(normal[off], normal[off])
-        length = np.clip(miss / np.sqrt(steepness), -8, 8) * damping[off]
-        moved = x[off] + normal[off] * (length / np.sqrt(steepness))[:, None]
-        trial = (moved, *quantity_derivatives(chart, quantity.take(off), moved))
-        nearer = np.abs(level[off] - trial[1]) < np.abs(miss)
-        for kept, new in zip((x, value, normal, bend), trial, strict=True):
+        miss, normal = level[off] - here.value[off], here.gradient[off]
+        steepness = np.sqrt(np.vecdot(normal, normal))
+        moved = here.x[off] + normal * (np.clip(miss / steepness, -8, 8) * damping[off] / steepness)[:, None]
+        trial = Evaluation(moved, *quantity_derivatives(chart, quantity.take(off), moved))
+        nearer = np.abs(level[off] - trial.value) < np.abs(miss)
+        for kept, new in zip(here, trial, strict=True):
             kept[off[nearer]] = new[nearer]
         damping[off] = np.where(nearer, np.minimum(1, 2 * damping[off]), damping[off] / 4)
-    x[~(np.abs(level - value) <= 1e3 * close)] = np.nan
-    return x, normal, bend
+    here.x[~(np.abs(level - here.value) <= 1e3 * close)] = np.nan
+    return here
 
 
 def constrained(
@@ -65,15 +66,16 @@ def constrained(
     """The maxima where the linked quantity is `level`, and how fast each rises with that level."""
     rates, identity = np.full(len(start), np.nan), np.eye(start.shape[1])
 
-    def objective(x: np.ndarray, active: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        x, normal, bend = _onto(likelihood.chart, quantity.take(active), level[active], x)
+    def objective(x: np.ndarray, active: np.ndarray) -> Evaluation:
+        x, _, normal, bend = _onto(likelihood.chart, quantity.take(active), level[active], x)
         value, gradient, hessian = likelihood.derivatives(x, members[active])
         steepness = np.vecdot(normal, normal)
         rates[active] = rate = np.vecdot(gradient, normal) / steepness
+        # Within the surface, the Hessian of the Lagrangian; across it, any curvature that keeps a step from leaving.
         across = normal[:, :, None] * normal[:, None] / steepness[:, None, None]
         along = identity - across
         hessian = along @ (hessian - rate[:, None, None] * bend) @ along - across
-        return x, value, gradient - rate[:, None] * normal, hessian
+        return Evaluation(x, value, gradient - rate[:, None] * normal, hessian)
 
     return maximise(objective, start, steps=steps), rates
 
@@ -95,9 +97,8 @@ def _better_starts(maxima: Maxima, quantity: Quantity, x: np.ndarray) -> np.ndar
     likelihood, (level, normal, _) = maxima.likelihood, quantity_derivatives(maxima.likelihood.chart, quantity, x)
     heading = np.vecdot(maxima.spread, normal[:, None])
     guess = maxima.x - heading * (np.vecdot(maxima.x - x, normal) / np.vecdot(heading, normal))[:, None]
-    guess = _onto(likelihood.chart, quantity, np.repeat(level, len(guess)), np.where(maxima.found[:, None], guess, x))[
-        0
-    ]
+    guess = np.where(maxima.found[:, None], guess, x)
+    guess = _onto(likelihood.chart, quantity, np.repeat(level, len(guess)), guess).x
     heights = likelihood.values(likelihood.chart.working(np.stack([guess, np.broadcast_to(x, guess.shape)], axis=1)))
     return np.where((heights[:, 0] > heights[:, 1])[:, None], guess, x)
 
@@ -108,7 +109,8 @@ def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members
     Infinite where it never does, as far as the profile can be followed, and NaN where it cannot be followed at all.
     A second peak or a ridge that is high enough adds its own stretch, so that no value the data allows is left out.
     """
-    (result, x), side = _followed(maxima, quantity, roots, members), np.sign(roots)
+    result, x = _followed(maxima, quantity, roots, members)
+    side = np.sign(roots)
     for rival in maxima.rivals(np.nan_to_num(roots * roots).max(initial=0) / 2):
         left = roots * roots - 2 * (maxima.loglik[0] - rival.loglik[0])
         own = np.broadcast_to(quantity.linked(rival.working), roots.shape)
@@ -126,7 +128,10 @@ def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members
 
 
 def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np.ndarray) -> ProfilePoints:
-    """The same, by safeguarded Newton steps outward from one peak of each member."""
+    """The same, by safeguarded Newton steps outward from one peak of each member.
+
+    Every array has an entry for each of `roots`, and `going` indexes those that are not yet solved.
+    """
     likelihood, chart = maxima.likelihood, maxima.likelihood.chart
     side, wanted, inside_x = np.sign(roots), np.abs(roots), maxima.x[members]
     centre, normal, _ = quantity_derivatives(chart, quantity, inside_x)

@@ -1,17 +1,33 @@
 """Damped Newton steps for a batch of maximisations, each of which stops when it is done."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-
-# Takes points and their places in the batch. Gives the points, which it may move, with value, gradient and Hessian.
-Objective = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]]
 
 _LONGEST_STEP = 8.0
 _LEAST_CURVATURE = 1e-6  # a standard error of 1,000 on the log scale: the data says nothing
 _NOTHING_TO_GAIN = 1e-11
 _RIDGE_BEND = 30.0
+
+
+class Evaluation(NamedTuple):
+    """An objective at the points `x`, of the shape (points, parameters), to which it may have moved those given."""
+
+    x: np.ndarray
+    value: np.ndarray
+    gradient: np.ndarray
+    hessian: np.ndarray
+
+    def take(self, points: np.ndarray) -> "Evaluation":
+        return Evaluation(self.x[points], self.value[points], self.gradient[points], self.hessian[points])
+
+    @property
+    def finite(self) -> np.ndarray:
+        return np.isfinite(self.value + self.gradient.sum(axis=1) + self.hessian.sum(axis=(1, 2)))
+
+
+Objective = Callable[[np.ndarray, np.ndarray], Evaluation]  # takes points, and their places in the batch
 
 
 class Solution(NamedTuple):
@@ -23,7 +39,7 @@ class Solution(NamedTuple):
     found: np.ndarray
     settled: np.ndarray
 
-    def take(self, members: Any) -> "Solution":
+    def take(self, members: np.ndarray | slice) -> "Solution":
         return Solution(*(column[members] for column in self))
 
 
@@ -33,47 +49,44 @@ def maximise(objective: Objective, start: np.ndarray, tolerance: float = 1e-7, s
     flags = np.zeros(total, dtype=bool)
     result = Solution(start.copy(), np.full(total, -np.inf), np.full((total, size, size), np.nan), flags, flags.copy())
     active, radius = np.arange(total), np.full(total, 2.0)
-    x, value, gradient, hessian = objective(start, active)
-    if not (usable := _finite(value, gradient, hessian)).all():
-        active, radius, x, value, gradient, hessian = (a[usable] for a in (active, radius, x, value, gradient, hessian))
+    here = objective(start, active)
+    if not (usable := here.finite).all():
+        active, radius, here = active[usable], radius[usable], here.take(usable)
     for left in range(steps, -1, -1):
         if not len(active):
             break
-        bends, axes = np.linalg.eigh(-hessian)
-        step, gain = _newton_step(bends, axes, gradient)
+        bends, axes = np.linalg.eigh(-here.hessian)
+        step, gain = _newton_step(bends, axes, here.gradient)
         length = np.abs(step).max(axis=1)
         if not left or gain.min() < tolerance or radius.min() < 1e-13:
             peak = (gain < tolerance) & (length < 0.01) & (bends[:, 0] > _LEAST_CURVATURE + 1e-15 * bends[:, -1])
             # Just off a curved ridge, the slope that is left passes for curvature. Another step tells them apart.
-            doubted = peak & (bends[:, 0] < _RIDGE_BEND * np.abs(gradient).max(axis=1))
+            doubted = peak & (bends[:, 0] < _RIDGE_BEND * np.abs(here.gradient).max(axis=1))
             peak &= ~doubted
             done = peak | ((gain < min(_NOTHING_TO_GAIN, tolerance)) & ~doubted) | (radius < 1e-13) | (not left)
             ended, last = active[done], peak[done]
-            result.x[ended] = x[done] + step[done] * last[:, None]
-            result.value[ended] = value[done] + gain[done] / 2 * last
+            result.x[ended] = here.x[done] + step[done] * last[:, None]
+            result.value[ended] = here.value[done] + gain[done] / 2 * last
             result.covariance[ended] = (axes[done] / bends[done, None]) @ axes[done].mT
             result.found[ended], result.settled[ended] = last, gain[done] < 1e-4
             if len(ended) == len(active):
                 break
-            going = (a[~done] for a in (active, radius, x, value, gradient, hessian, step, length))
-            active, radius, x, value, gradient, hessian, step, length = going
+            active, radius, step, length, here = (
+                active[~done],
+                radius[~done],
+                step[~done],
+                length[~done],
+                here.take(~done),
+            )
         taken = np.minimum(length, radius)
-        trial = objective(x + step * (taken / length)[:, None], active)
+        trial = objective(here.x + step * (taken / length)[:, None], active)
         # Near the top, a true gain is smaller than the rounding of the value.
-        better = (trial[1] >= value - 1e-12 * (1 + np.abs(value))) & _finite(*trial[1:])
-        if better.all():
-            x, value, gradient, hessian = trial
-            radius = np.minimum(2 * radius, _LONGEST_STEP)
-        else:
-            x = x.copy()
-            for kept, new in zip((x, value, gradient, hessian), trial, strict=True):
-                kept[better] = new[better]
-            radius = np.where(better, np.minimum(2 * radius, _LONGEST_STEP), taken / 4)
+        better = (trial.value >= here.value - 1e-12 * (1 + np.abs(here.value))) & trial.finite
+        if not better.all():
+            for new, kept in zip(trial, here, strict=True):
+                new[~better] = kept[~better]
+        here, radius = trial, np.where(better, np.minimum(2 * radius, _LONGEST_STEP), taken / 4)
     return result
-
-
-def _finite(value: np.ndarray, gradient: np.ndarray, hessian: np.ndarray) -> np.ndarray:
-    return np.isfinite(value + gradient.sum(axis=1) + hessian.sum(axis=(1, 2)))
 
 
 def _newton_step(bends: np.ndarray, axes: np.ndarray, gradient: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

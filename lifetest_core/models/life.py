@@ -1,9 +1,10 @@
 """The life of a unit under a stress history: the one place where acceleration meets a family."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lifetest_core.families.family import Family
 from lifetest_core.jets import Jet, Value, exp, lifted, log, value_of, where
@@ -17,7 +18,10 @@ _JUST_BELOW = 1 - 4e-16
 
 @dataclass(slots=True)
 class Life:
-    """Span j begins at `starts[j]` and has acceleration exp(`log_k[j]`), where None stands for none."""
+    """Span j begins at `starts[j]` and has acceleration exp(`log_k[j]`), where None stands for none.
+
+    Parameters and times broadcast together, so a batch of lives has its axes before that of the rows.
+    """
 
     family: Family
     working: list[Value]
@@ -25,8 +29,8 @@ class Life:
     starts: tuple[float, ...] = (0.0,)
     log_k: tuple[Value, ...] = (None,)
 
-    def hazards(self, t: Any, s: Value = None) -> tuple[Value, Value]:
-        """ln h and H at time t, whose logarithm is `s`."""
+    def hazards(self, t: Value, s: Value = None) -> tuple[Value, Value]:
+        """ln h and H at time t, whose logarithm is `s`. At constant stress, `s` alone will do."""
         s = np.log(t) if s is None else s
         if len(self.starts) > 1:
             return self._stepped_hazards(t, s)
@@ -58,16 +62,16 @@ class Life:
             log_rate, total = self.family.hazards(log(total), *self.working)
         return log_rate + log_k_now, total
 
-    def cumulative(self, t: Any) -> np.ndarray:
+    def cumulative(self, t: ArrayLike) -> np.ndarray:
         """H at any time from 0 to infinity."""
         t = np.asarray(t, dtype=float)
         inside = (t > 0) & (t < np.inf)
         return np.where(inside, self.hazards(np.where(inside, t, 1.0))[1], t)
 
-    def time_at(self, hazard: Any) -> np.ndarray:
+    def time_at(self, hazard: ArrayLike) -> np.ndarray:
         return np.exp(self.log_time(hazard))
 
-    def log_time(self, hazard: Any) -> Value:
+    def log_time(self, hazard: ArrayLike) -> Value:
         """ln of the time at which H reaches `hazard`."""
         explicit = self.family.explicit_inverse and self.effect == "time" and len(self.starts) == 1
         if not explicit and any(type(x) is Jet for x in (*self.working, *self.log_k)):
@@ -85,7 +89,7 @@ class Life:
         working, log_k = [value_of(x) for x in self.working], tuple(value_of(x) for x in self.log_k)
         return Life(self.family, working, self.effect, self.starts, log_k)
 
-    def _implicit_log_time(self, hazard: Any) -> Value:
+    def _implicit_log_time(self, hazard: ArrayLike) -> Value:
         # At the root, each Newton step makes one more order of derivatives exact.
         root = self.without_derivatives().log_time(hazard)
         s: Value = root
@@ -123,14 +127,14 @@ class Life:
         return log(_mapped(terms, lambda term: term.sum(axis=-1) * step)) + peak[..., 0]
 
 
-def _mapped(x: Value, change: Any) -> Value:
+def _mapped(x: Value, change: Callable[[np.ndarray], np.ndarray]) -> Value:
     """A linear `change` applied to a value and to each of its derivatives."""
     if type(x) is not Jet:
         return change(x)
     return Jet(change(x.value), {i: change(d) for i, d in x.first.items()}, {i: change(d) for i, d in x.second.items()})
 
 
-def _unstretched(total: Any, marks: list[Any], log_k: list[Any]) -> Any:
+def _unstretched(total: Value, marks: list[Value], log_k: list[Value]) -> np.ndarray:
     """The clock reading at which spans that begin at `marks`, each stretched by its k, add up to `total`."""
     clock, used = total * np.exp(-log_k[0]), 0.0
     for j in range(1, len(marks)):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.jets import Value, dense, log
+from lifetest_core.jets import Derivatives, Value, dense, log
 from lifetest_core.limits import one_of
 from lifetest_core.models.life_stress import LifeStress
 from lifetest_core.models.space import Space
@@ -51,7 +51,7 @@ class Quantity:
     label: str
     link: Link
     formula: Callable[[Mapping[str, Value], Any], Value]
-    argument: Any = 0.0
+    argument: float | np.ndarray = 0.0
     target: Target | None = None
 
     @property
@@ -67,7 +67,7 @@ class Quantity:
         return replace(self, argument=np.asarray(arguments, dtype=float))
 
     def take(self, members: np.ndarray) -> Quantity:
-        return self.over(self.argument[members]) if np.ndim(self.argument) else self
+        return self.over(np.asarray(self.argument)[members]) if np.ndim(self.argument) else self
 
     def linked(self, working: np.ndarray) -> np.ndarray:
         shape = np.broadcast_shapes(working.shape[:-1], np.shape(self.argument))
@@ -78,7 +78,7 @@ class Quantity:
             return np.full(working.shape[:-1], self.space.fixed[self.parameter])
         return self.link.natural(self.linked(working))
 
-    def derivatives(self, working: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def derivatives(self, working: np.ndarray) -> Derivatives:
         """The linked value, with its gradient and Hessian in the working parameters."""
         shape = np.broadcast_shapes(working.shape[:-1], np.shape(self.argument))
         return dense(self.formula(self.space.named(working, derivatives=True), self.argument), shape, working.shape[-1])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from lifetest_core.models.life import Life
 from lifetest_core.models.model import Model, family_of, stress_of
 from lifetest_core.models.stress import Condition, Groups, Span
 from lifetest_core.text import listed
+
+T = TypeVar("T")
 
 
 def to_working(parameter: Parameter, value: float) -> float:
@@ -49,7 +51,7 @@ class Space:
             raise DataError("Every parameter is fixed, so nothing is left to estimate. Free at least one.")
         self.logged = np.array([self.parameters[name].domain == "positive" for name in self.free])
 
-    def by_name(self, given: Mapping[str, Any], what: str) -> dict[str, Any]:
+    def by_name(self, given: Mapping[str, T], what: str) -> dict[str, T]:
         """`given` under this space's names: "shape" stands for each group's shape, unless that is named too."""
         known = {*self.parameters, *(parameter.name for parameter in self.family.parameters)}
         if unknown := [name for name in given if name not in known]:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifetest_core.data.batch import Intervals, Points
+from lifetest_core.data.batch import Intervals, Points, rows_of
 from lifetest_core.data.lifedata import Arm
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_GROUPS, MAX_PLANNED_UNITS, whole
 from lifetest_core.models.life import Life
-from lifetest_core.schemes.scheme import Rows, Scheme, lone, ordered_hazards, stopped
+from lifetest_core.schemes.scheme import Rows, Scheme, ordered_hazards, stopped
 from lifetest_core.schemes.stopping import exact_times
 from lifetest_core.text import listed
 
@@ -51,7 +51,7 @@ class JointTypeII(Scheme):
         return [[points] for points in self._record(times)]
 
     def censor(self, lifetimes: Sequence[np.ndarray], rng: np.random.Generator) -> list[Rows]:
-        return [[lone(points)] for points in self._record([own[None] for own in lifetimes])]
+        return [[rows_of(points, 0)] for points in self._record([own[None] for own in lifetimes])]
 
     def complete(self, failures: Sequence[Intervals]) -> list[Rows]:
         times = [exact_times(own, size) for own, size in zip(failures, self.sizes, strict=True)]
@@ -61,7 +61,7 @@ class JointTypeII(Scheme):
                 f"Too {'many' if total > self.r else 'few'} failures: the plan stops at failure {self.r} of all "
                 f"groups together, but the data has {total}.{advice}"
             )
-        return [[lone(points)] for points in self._record([own[None] for own in times])]
+        return [[rows_of(points, 0)] for points in self._record([own[None] for own in times])]
 
     def describe(self) -> str:
         return f"{listed(f'{size:,}' for size in self.sizes)} units, {self.rule.format(r=self.r)}"

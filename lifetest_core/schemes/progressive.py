@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from lifetest_core.data.batch import rows_of
 from lifetest_core.errors import DataError
 from lifetest_core.limits import number
 from lifetest_core.models.life import Life
 from lifetest_core.schemes.removals import parse, shorthand
-from lifetest_core.schemes.scheme import Rows, lone, spacings
+from lifetest_core.schemes.scheme import Rows, spacings
 from lifetest_core.schemes.stopping import Stopping, StopRule
 from lifetest_core.text import counted, plain
 
@@ -67,7 +68,7 @@ class Removing(Stopping):
             gone[failures[-1]] = True
             if lifetimes[0][failures[-1]] <= self._removals_end():
                 gone[list(islice(at_random, removed))] = True
-        return [[lone(self._record(lifetimes[0][None, failures]))]]
+        return [[rows_of(self._record(lifetimes[0][None, failures]), 0)]]
 
     def describe(self) -> str:
         times = {setting.name: plain(getattr(self, setting.name)) for setting in fields(self)[2:]}

@@ -64,7 +64,3 @@ def stopped(times: np.ndarray, removals: Any, seen: np.ndarray, stop: np.ndarray
     count *= failed
     count[:, width] = units - count.sum(axis=1)
     return Points(np.where(failed, time, stop[:, None]), failed.astype(float), count)
-
-
-def lone(rows: Points | Intervals, member: int = 0) -> Any:
-    return type(rows)(*(column[member] if column.ndim > 1 else column for column in rows))

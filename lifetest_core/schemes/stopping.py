@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifetest_core.data.batch import Intervals, Points
+from lifetest_core.data.batch import Intervals, Points, rows_of
 from lifetest_core.errors import DataError
 from lifetest_core.models.life import Life
-from lifetest_core.schemes.scheme import Rows, Scheme, lone, ordered_hazards, stopped
+from lifetest_core.schemes.scheme import Rows, Scheme, ordered_hazards, stopped
 from lifetest_core.text import counted, plain
 
 
@@ -71,7 +71,7 @@ class Stopping(Scheme):
         return [[self._record(self.failure_times(lives[0], tests, rng))]]
 
     def censor(self, lifetimes: Sequence[np.ndarray], rng: np.random.Generator) -> list[Rows]:
-        return [[lone(self._record(lifetimes[0][None, : self.most_failures]))]]
+        return [[rows_of(self._record(lifetimes[0][None, : self.most_failures]), 0)]]
 
     def complete(self, failures: Sequence[Intervals]) -> list[Rows]:
         recorded = exact_times(failures[0], self.most_failures)
@@ -90,7 +90,7 @@ class Stopping(Scheme):
                     f"{plain(stop)}. If the data is a complete sample, censor it instead."
                 )
             raise DataError(f"Too many failures: the plan stops at failure {seen}, but the data has {len(recorded)}.")
-        return [[lone(self._record(times))]]
+        return [[rows_of(self._record(times), 0)]]
 
 
 def exact_times(failures: Intervals, most: int) -> np.ndarray:

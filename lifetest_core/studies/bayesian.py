@@ -17,12 +17,12 @@ from lifetest_core.bayes.sample import Run, Sample
 from lifetest_core.bayes.samplers import SAMPLERS, run_of
 from lifetest_core.bayes.summaries import credible_limits
 from lifetest_core.inference.likelihood import Likelihood
-from lifetest_core.inference.maxima import Maxima
+from lifetest_core.inference.maxima import Maxima, best_of
 from lifetest_core.inference.solver import Solution
 from lifetest_core.models.quantity import Quantity
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.effective import effective_draws
-from lifetest_core.studies.frequentist import highest, starts_of
+from lifetest_core.studies.frequentist import starts_of
 from lifetest_core.studies.outcomes import Outcome
 from lifetest_core.studies.spec import Row, Spec
 
@@ -61,7 +61,7 @@ def posterior_modes(likelihood: Likelihood, priors: Priors, truth: np.ndarray) -
     """The highest peak of each test's posterior. `found` marks those that have one, and are proper."""
     starts, size = starts_of(likelihood, truth), likelihood.size
     repeated = Density(likelihood.take(np.tile(np.arange(size), len(starts))), priors)
-    modes = highest(repeated.modes(np.repeat(repeated.coordinates(starts), size, axis=0)), size)
+    modes = best_of(repeated.modes(np.repeat(repeated.coordinates(starts), size, axis=0)), size)
     flat = Density(likelihood, priors).levels_off(modes.x)
     return modes._replace(found=modes.found & ~np.any(list(flat.values()), axis=0))
 

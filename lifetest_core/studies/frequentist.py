@@ -11,9 +11,9 @@ import numpy as np
 from lifetest_core.inference.bootstrap import Resamples
 from lifetest_core.inference.confidence import METHODS, limits
 from lifetest_core.inference.likelihood import Likelihood
-from lifetest_core.inference.maxima import Maxima, starting_points
+from lifetest_core.inference.maxima import Maxima, best_of, objective_of, starting_points
 from lifetest_core.inference.resampling import replaying
-from lifetest_core.inference.solver import Solution, maximise
+from lifetest_core.inference.solver import maximise
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.outcomes import Outcome
 from lifetest_core.studies.spec import Row, Spec
@@ -27,22 +27,11 @@ def starts_of(likelihood: Likelihood, truth: np.ndarray) -> np.ndarray:
     return np.vstack([truth, starting_points(likelihood)])
 
 
-def highest(tried: Solution, tests: int) -> Solution:
-    """The best search of each test, from searches that run start by start. A peak wins a tie with a ridge."""
-    best = np.argmax((tried.value + 1e-6 * tried.found).reshape(-1, tests), axis=0)
-    return tried.take(best * tests + np.arange(tests))
-
-
 def best_maxima(likelihood: Likelihood, truth: np.ndarray) -> Maxima:
     """The highest peak of each test. `found` marks the tests for which `fit` has an estimate."""
     starts, size = starts_of(likelihood, truth), likelihood.size
-    tried = maximise(
-        lambda x, places: (x, *likelihood.derivatives(x, places % size)),
-        np.repeat(likelihood.chart.coordinates(starts), size, axis=0),
-        tolerance=_TOLERANCE,
-        steps=_STEPS,
-    )
-    maxima = Maxima.of(likelihood, highest(tried, size))
+    x = np.repeat(likelihood.chart.coordinates(starts), size, axis=0)
+    maxima = Maxima.of(likelihood, best_of(maximise(objective_of(likelihood), x, _TOLERANCE, _STEPS), size))
     failures = sum(block.failed.sum(axis=-1) for block in likelihood.blocks)
     writable = np.abs(maxima.working[:, likelihood.space.logged]).max(axis=1, initial=0) <= _LARGEST_LOG
     return replace(maxima, found=maxima.found & (failures > 0) & writable)

@@ -8,7 +8,7 @@ from scipy import special, stats
 import lifetest_core as lt
 from lifetest_core.inference.confidence import METHODS
 from lifetest_core.inference.fit import maxima_of
-from lifetest_core.inference.maxima import Maxima
+from lifetest_core.inference.maxima import Maxima, objective_of
 from lifetest_core.inference.solver import maximise
 
 pytestmark = pytest.mark.usefixtures("quiet")
@@ -178,7 +178,7 @@ def test_a_maximum_on_the_boundary(times, zero, other):
 def test_a_search_that_ends_on_a_negative_root_gives_the_same_covariance():
     maxima = maxima_of(lt.fit(sample([0.2, 0.5, 0.7, 1.0, 1.3, 1.9, 2.4], []), lt.Model("linear_exponential")))
     likelihood = maxima.likelihood
-    mirrored = maximise(lambda x, members: (x, *likelihood.derivatives(x, members)), maxima.x * [-1, 1])
+    mirrored = maximise(objective_of(likelihood), maxima.x * [-1, 1])
     information = -likelihood.working_derivatives(maxima.working, np.zeros(1, dtype=int))[2]
     assert Maxima.of(likelihood, mirrored).covariance == pytest.approx(np.linalg.inv(information), rel=1e-4)
 
