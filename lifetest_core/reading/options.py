@@ -7,7 +7,7 @@ from typing import Any
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import one_of
-from lifetest_core.reading.templates import LAYOUTS
+from lifetest_core.reading.layouts.templates import LAYOUTS
 
 COLUMN_ARGUMENTS = ("time", "status", "count", "group", "lower", "upper", "removals", "stresses", "start", "end")
 _LIST_ARGUMENTS = ("time", "count", "stresses", "failed")

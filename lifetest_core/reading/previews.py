@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from lifetest_core.errors import DataError
-from lifetest_core.reading.find_roles import find_roles
+from lifetest_core.reading.files.sources import content_of, table_of
+from lifetest_core.reading.files.table import Table
+from lifetest_core.reading.files.workbooks import is_workbook, sheet_names
 from lifetest_core.reading.options import Options
-from lifetest_core.reading.problems import Question
-from lifetest_core.reading.roles import Roles
-from lifetest_core.reading.sources import content_of, table_of
-from lifetest_core.reading.table import Table
-from lifetest_core.reading.workbooks import is_workbook, sheet_names
+from lifetest_core.reading.questions import Question
+from lifetest_core.reading.roles.assignment import Roles
+from lifetest_core.reading.roles.status_column import find_roles
 
 if TYPE_CHECKING:
     import pandas as pd

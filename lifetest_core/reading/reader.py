@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from lifetest_core.data.lifedata import LifeData
-from lifetest_core.reading.assembly import assembled
-from lifetest_core.reading.find_roles import find_roles
+from lifetest_core.reading.files.sources import content_of, table_of
+from lifetest_core.reading.layouts.to_lifedata import assembled
 from lifetest_core.reading.options import Options
-from lifetest_core.reading.roles import Roles
-from lifetest_core.reading.sources import content_of, table_of
+from lifetest_core.reading.roles.assignment import Roles
+from lifetest_core.reading.roles.status_column import find_roles
 
 Name = str | Literal[False] | None
 Names = Name | Sequence[str | Literal[False]]

@@ -7,14 +7,14 @@ import numpy as np
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_GROUPS
-from lifetest_core.reading import words as known
-from lifetest_core.reading.parts import Part, PartReader
-from lifetest_core.reading.problems import MOST_PROBLEMS_KEPT, BadRows, Problem
-from lifetest_core.reading.progressive import under_removals
-from lifetest_core.reading.roles import Roles
-from lifetest_core.reading.spelling import unescaped
-from lifetest_core.reading.statuses import key_of
-from lifetest_core.reading.table import Column, Fault, Table
+from lifetest_core.reading.files.table import Column, Fault, Table
+from lifetest_core.reading.layouts.records import Part, PartReader
+from lifetest_core.reading.layouts.removals import under_removals
+from lifetest_core.reading.questions import MOST_PROBLEMS_KEPT, BadRows, Problem
+from lifetest_core.reading.roles import known_words as known
+from lifetest_core.reading.roles.assignment import Roles
+from lifetest_core.reading.values.cell_patterns import unescaped
+from lifetest_core.reading.values.statuses import key_of
 from lifetest_core.text import counted, listed
 
 _MOST_NAMED = 10

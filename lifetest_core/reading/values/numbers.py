@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifetest_core.reading.problems import Question
-from lifetest_core.reading.spelling import Number, any_number_in, is_infinite, is_missing, number_in
-from lifetest_core.reading.table import Column, Fault
+from lifetest_core.reading.files.table import Column, Fault
+from lifetest_core.reading.questions import Question
+from lifetest_core.reading.values.cell_patterns import Number, any_number_in, is_infinite, is_missing, number_in
 
 _PLAIN = {mark: re.compile(rf"[0-9]+(?:[{mark}][0-9]+)?(?:[eE][-+]?[0-9]+)?\+?") for mark in ".,"}
 _MARK_NAMES = {".": "point", ",": "comma"}

@@ -6,12 +6,14 @@ import numpy as np
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_GROUPS
-from lifetest_core.reading import words as known
-from lifetest_core.reading.find_layout import find_layout
-from lifetest_core.reading.problems import Question
-from lifetest_core.reading.roles import Roles, counts_off, holds_whole_numbers
-from lifetest_core.reading.spelling import is_missing
-from lifetest_core.reading.statuses import (
+from lifetest_core.reading.files.table import Column
+from lifetest_core.reading.layouts.detection import find_layout
+from lifetest_core.reading.questions import Question
+from lifetest_core.reading.roles import known_words as known
+from lifetest_core.reading.roles.assignment import Roles, counts_off, holds_whole_numbers
+from lifetest_core.reading.roles.header_meanings import words_in
+from lifetest_core.reading.values.cell_patterns import is_missing
+from lifetest_core.reading.values.statuses import (
     SURVIVED,
     UNKNOWN,
     holds_codes,
@@ -21,8 +23,6 @@ from lifetest_core.reading.statuses import (
     status_question,
     statuses_in,
 )
-from lifetest_core.reading.table import Column
-from lifetest_core.reading.vocabulary import words_in
 
 _NO_STATUS = ("lists", "columns", "tallies", "times")
 

@@ -7,8 +7,8 @@ import re
 import numpy as np
 
 from lifetest_core.data.lifedata import STRESS_PREFIX, LifeData
-from lifetest_core.reading.spelling import spreadsheet_safe
-from lifetest_core.reading.vocabulary import meaning_of
+from lifetest_core.reading.roles.header_meanings import meaning_of
+from lifetest_core.reading.values.cell_patterns import spreadsheet_safe
 
 _LIKE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 

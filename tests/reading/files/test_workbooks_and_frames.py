@@ -48,7 +48,7 @@ def ods(rows, repeated=1):
 
 
 def test_xlsx_ods_and_xls_are_known_by_their_content(request):
-    xls = io.BytesIO((request.path.parent / "files" / "two_rows.xls").read_bytes())
+    xls = io.BytesIO((request.path.parent / "two_rows.xls").read_bytes())
     assert [records(read(book)) for book in (xlsx(Data=ROWS), ods(ROWS), xls)] == ["1.234 980+"] * 3
 
 

@@ -10,9 +10,8 @@ from xml.etree import ElementTree
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_BYTES
-from lifetest_core.reading.framing import is_value
-from lifetest_core.reading.problems import Question
-from lifetest_core.reading.table import (
+from lifetest_core.reading.files.header_and_footer import is_value
+from lifetest_core.reading.files.table import (
     MARGIN_ROWS,
     MAX_TABLE_CELLS,
     Grid,
@@ -21,6 +20,7 @@ from lifetest_core.reading.table import (
     columns_of,
     typed_cells,
 )
+from lifetest_core.reading.questions import Question
 from lifetest_core.text import listed
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

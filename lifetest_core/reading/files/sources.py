@@ -10,13 +10,22 @@ import numpy as np
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_BYTES
-from lifetest_core.reading.decoding import decoded
-from lifetest_core.reading.delimited import split
-from lifetest_core.reading.framing import framed
-from lifetest_core.reading.labelled_lists import as_lines, unstacked
+from lifetest_core.reading.files.encodings import decoded
+from lifetest_core.reading.files.header_and_footer import framed
+from lifetest_core.reading.files.labelled_lists import as_lines, unstacked
+from lifetest_core.reading.files.separators import split
+from lifetest_core.reading.files.table import (
+    TEXT,
+    Column,
+    Grid,
+    Table,
+    cell_text,
+    check_size,
+    distinct_names,
+    typed_cells,
+)
+from lifetest_core.reading.files.workbooks import is_workbook, sheet_grid
 from lifetest_core.reading.options import Options
-from lifetest_core.reading.table import TEXT, Column, Grid, Table, cell_text, check_size, distinct_names, typed_cells
-from lifetest_core.reading.workbooks import is_workbook, sheet_grid
 from lifetest_core.text import counted
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from lifetest_core.errors import DataError
-from lifetest_core.reading.problems import Question
+from lifetest_core.reading.questions import Question
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

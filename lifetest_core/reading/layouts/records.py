@@ -6,13 +6,13 @@ import numpy as np
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_UNITS
-from lifetest_core.reading.dates import day_comes_first, days_in, given_day
-from lifetest_core.reading.numbers import NumberReader, Numbers
-from lifetest_core.reading.problems import Question
-from lifetest_core.reading.roles import Roles
-from lifetest_core.reading.statuses import FAILED, INTERVAL, LEFT, SURVIVED, UNKNOWN, statuses_in
-from lifetest_core.reading.table import Column, Fault
-from lifetest_core.reading.vocabulary import is_time_unit, unit_in
+from lifetest_core.reading.files.table import Column, Fault
+from lifetest_core.reading.questions import Question
+from lifetest_core.reading.roles.assignment import Roles
+from lifetest_core.reading.roles.header_meanings import is_time_unit, unit_in
+from lifetest_core.reading.values.dates import day_comes_first, days_in, given_day
+from lifetest_core.reading.values.numbers import NumberReader, Numbers
+from lifetest_core.reading.values.statuses import FAILED, INTERVAL, LEFT, SURVIVED, UNKNOWN, statuses_in
 from lifetest_core.text import counted
 
 _AT_ZERO = "a failure at time 0"

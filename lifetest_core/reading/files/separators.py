@@ -12,12 +12,20 @@ import numpy as np
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_ROWS
-from lifetest_core.reading.framing import is_value
-from lifetest_core.reading.problems import Question
-from lifetest_core.reading.spelling import is_missing
-from lifetest_core.reading.statuses import kind_of
-from lifetest_core.reading.table import MARGIN_ROWS, MAX_COLUMNS, MAX_TABLE_CELLS, TEXT, Grid, check_size, columns_of
-from lifetest_core.reading.vocabulary import is_time_unit, meaning_of
+from lifetest_core.reading.files.header_and_footer import is_value
+from lifetest_core.reading.files.table import (
+    MARGIN_ROWS,
+    MAX_COLUMNS,
+    MAX_TABLE_CELLS,
+    TEXT,
+    Grid,
+    check_size,
+    columns_of,
+)
+from lifetest_core.reading.questions import Question
+from lifetest_core.reading.roles.header_meanings import is_time_unit, meaning_of
+from lifetest_core.reading.values.cell_patterns import is_missing
+from lifetest_core.reading.values.statuses import kind_of
 
 _NO_SEPARATOR = "\x1f"
 _FILLED_LINE = re.compile(r"[^\s,;].*")

@@ -4,14 +4,20 @@ import re
 from string import ascii_uppercase
 from typing import Any
 
-from lifetest_core.reading import words as known
-from lifetest_core.reading.candidates import date_columns, end_columns, failure_lists, survivor_lists, upper_columns
-from lifetest_core.reading.find_times import find_times
-from lifetest_core.reading.problems import Question
-from lifetest_core.reading.roles import Roles, counts_off
-from lifetest_core.reading.spelling import any_number_in
-from lifetest_core.reading.statuses import INTERVAL, LEFT, holds_codes, holds_status_words, kind_of
-from lifetest_core.reading.table import Column
+from lifetest_core.reading.files.table import Column
+from lifetest_core.reading.layouts.service_dates import (
+    date_columns,
+    end_columns,
+    failure_lists,
+    survivor_lists,
+    upper_columns,
+)
+from lifetest_core.reading.layouts.time_and_status import find_times
+from lifetest_core.reading.questions import Question
+from lifetest_core.reading.roles import known_words as known
+from lifetest_core.reading.roles.assignment import Roles, counts_off
+from lifetest_core.reading.values.cell_patterns import any_number_in
+from lifetest_core.reading.values.statuses import INTERVAL, LEFT, holds_codes, holds_status_words, kind_of
 
 
 def find_layout(roles: Roles) -> None:

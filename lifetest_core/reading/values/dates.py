@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.reading.problems import Question
-from lifetest_core.reading.spelling import MONTHS, date_parts, is_missing
-from lifetest_core.reading.table import Column, Fault
+from lifetest_core.reading.files.table import Column, Fault
+from lifetest_core.reading.questions import Question
+from lifetest_core.reading.values.cell_patterns import MONTHS, date_parts, is_missing
 
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
 _SERIAL = re.compile(r"[1-7][0-9]{4}(\.[0-9]+)?")

@@ -3,10 +3,10 @@
 from typing import Any
 
 from lifetest_core.errors import DataError
+from lifetest_core.reading.files.table import Column, Table
 from lifetest_core.reading.options import COLUMN_ARGUMENTS, Options
-from lifetest_core.reading.problems import Question
-from lifetest_core.reading.spelling import any_number_in
-from lifetest_core.reading.table import Column, Table
+from lifetest_core.reading.questions import Question
+from lifetest_core.reading.values.cell_patterns import any_number_in
 
 _MOST_CHOICES = 12
 

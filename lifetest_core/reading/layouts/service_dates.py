@@ -1,9 +1,9 @@
 """The columns that could hold dates, bounds or lists of times."""
 
-from lifetest_core.reading.dates import holds_day_numbers
-from lifetest_core.reading.roles import Roles, sampled_values
-from lifetest_core.reading.statuses import holds_codes, keys_in
-from lifetest_core.reading.table import Column
+from lifetest_core.reading.files.table import Column
+from lifetest_core.reading.roles.assignment import Roles, sampled_values
+from lifetest_core.reading.values.dates import holds_day_numbers
+from lifetest_core.reading.values.statuses import holds_codes, keys_in
 
 
 def date_columns(roles: Roles) -> list[Column]:

@@ -13,8 +13,8 @@ import numpy as np
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_ROWS
-from lifetest_core.reading.spelling import is_date, is_missing, is_number, unescaped
-from lifetest_core.reading.vocabulary import Meaning, meaning_of
+from lifetest_core.reading.roles.header_meanings import Meaning, meaning_of
+from lifetest_core.reading.values.cell_patterns import is_date, is_missing, is_number, unescaped
 from lifetest_core.text import listed
 
 TEXT = np.dtypes.StringDType()

@@ -5,7 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from lifetest_core.data.lifedata import STRESS_PREFIX
-from lifetest_core.reading import words as known
+from lifetest_core.reading.roles import known_words as known
 
 _TIDY = re.compile(r"(time|lower|upper)(?: \((.+)\))?", re.DOTALL | re.IGNORECASE)
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

@@ -4,11 +4,17 @@ import re
 from typing import Any
 
 from lifetest_core.errors import DataError
-from lifetest_core.reading.candidates import date_columns, end_columns, failure_lists, survivor_lists, upper_columns
-from lifetest_core.reading.problems import Question
-from lifetest_core.reading.roles import Roles, counts_off, holds_whole_numbers, sampled_values
-from lifetest_core.reading.statuses import holds_codes, holds_status_words, keys_in
-from lifetest_core.reading.table import Column
+from lifetest_core.reading.files.table import Column
+from lifetest_core.reading.layouts.service_dates import (
+    date_columns,
+    end_columns,
+    failure_lists,
+    survivor_lists,
+    upper_columns,
+)
+from lifetest_core.reading.questions import Question
+from lifetest_core.reading.roles.assignment import Roles, counts_off, holds_whole_numbers, sampled_values
+from lifetest_core.reading.values.statuses import holds_codes, holds_status_words, keys_in
 
 
 def find_times(roles: Roles) -> None:

@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.reading import words as known
-from lifetest_core.reading.spelling import any_number_in, is_date, is_missing
-from lifetest_core.reading.statuses import kind_of
-from lifetest_core.reading.table import MARGIN_ROWS, TEXT, Column, Fault, Grid, Table, check_size, distinct_names
-from lifetest_core.reading.vocabulary import is_time_unit, is_unit, meaning_of, words_in
+from lifetest_core.reading.files.table import MARGIN_ROWS, TEXT, Column, Fault, Grid, Table, check_size, distinct_names
+from lifetest_core.reading.roles import known_words as known
+from lifetest_core.reading.roles.header_meanings import is_time_unit, is_unit, meaning_of, words_in
+from lifetest_core.reading.values.cell_patterns import any_number_in, is_date, is_missing
+from lifetest_core.reading.values.statuses import kind_of
 from lifetest_core.text import counted
 
 _NOTE = re.compile(r"(#|\*|\+|```|(notes?|sources?|comments?|remarks?|legend|end)\b)", re.IGNORECASE)

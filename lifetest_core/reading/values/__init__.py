@@ -1,0 +1,1 @@
+"""Stage 2: cells become numbers, dates, statuses and the names of groups."""
