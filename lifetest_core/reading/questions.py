@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from lifetest_core.errors import DataError
-from lifetest_core.text import counted
+from lifetest_core.text import counted, listed
 
 MOST_PROBLEMS_KEPT = 100
+MOST_NAMED = 10
 _MOST_SHOWN = 5
 
 
@@ -56,3 +57,8 @@ class BadRows(DataError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return BadRows, (self.problems, self.total)
+
+
+def first_few(items: list[str], total: int = 0) -> str:
+    more = max(total, len(items)) - MOST_NAMED
+    return listed(items[:MOST_NAMED] + [f"{more:,} more"] * (more > 0))

@@ -9,7 +9,7 @@ from lifetest_core.reading.files.table import MARGIN_ROWS, TEXT, Column, Fault, 
 from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.header_meanings import is_time_unit, is_unit, meaning_of, words_in
 from lifetest_core.reading.values.cell_patterns import any_number_in, is_date, is_missing
-from lifetest_core.reading.values.statuses import kind_of
+from lifetest_core.reading.values.statuses import status_of
 from lifetest_core.text import counted
 
 _NOTE = re.compile(r"(#|\*|\+|```|(notes?|sources?|comments?|remarks?|legend|end)\b)", re.IGNORECASE)
@@ -24,7 +24,7 @@ def is_value(cell: str) -> bool:
     return is_date(cell) if number is None else not number.unit or is_time_unit(number.unit)
 
 
-def framed(grid: Grid) -> Table:
+def table_in(grid: Grid) -> Table:
     filled = np.flatnonzero(np.any([column != "" for column in grid.cells], axis=0)) if grid.cells else np.arange(0)
     check_size(len(filled), margin=MARGIN_ROWS)
     top = {index: grid.row(index) for index in filled[: 2 * MARGIN_ROWS].tolist()}
@@ -98,7 +98,7 @@ def _is_units_row(row: list[str]) -> bool:
     cells = [cell for cell in row if not is_missing(cell)]
     if not cells:
         return set(row) <= {"", "-", "–", "—"}
-    return all(map(is_unit, cells)) and not any(map(is_value, cells)) and not all(map(kind_of, cells))
+    return all(map(is_unit, cells)) and not any(map(is_value, cells)) and not all(map(status_of, cells))
 
 
 def _is_detail(row: list[str], width: int) -> bool:
@@ -107,13 +107,13 @@ def _is_detail(row: list[str], width: int) -> bool:
     if is_value(cells[0]) or is_missing(cells[0]):
         return len(cells) == 1 and (width > 1 or is_date(cells[0]))
     short = len(cells) <= max(2, width / 2)
-    return not any(map(kind_of, cells)) and (short or cells[0].endswith(":") or cells[0].startswith("#"))
+    return not any(map(status_of, cells)) and (short or cells[0].endswith(":") or cells[0].startswith("#"))
 
 
 def _names_columns(row: list[str], roles: list[str], width: int) -> bool:
     """Whether a row is a header although it has a number in it, as a column for a year or a level may."""
     known_roles = sum(map(bool, roles))
-    return "time" in roles and known_roles > 1 + any(map(kind_of, row)) and 2 * len(roles) > width
+    return "time" in roles and known_roles > 1 + any(map(status_of, row)) and 2 * len(roles) > width
 
 
 def _header_row(top: dict[int, list[str]]) -> int | None:
@@ -134,7 +134,7 @@ def _header_row(top: dict[int, list[str]]) -> int | None:
             continue
         # What looked like details may have been data, so only a convincing header may follow them.
         convincing = not past_details or score[1] or covered > 2 or index - 1 not in top
-        like_a_record = any(kind_of(cell) or re.search(r"\d", cell) for cell in row)
+        like_a_record = any(status_of(cell) or re.search(r"\d", cell) for cell in row)
         wins_tie = not (score[1] and (past_details or like_a_record))
         only_units = _is_units_row(row) and covered <= best_score[0]
         if convincing and not only_units and (score > best_score or (score == best_score and wins_tie)):
@@ -159,7 +159,7 @@ def _footer(grid: Grid, rows: np.ndarray, header: list[str]) -> list[int]:
         set_off = bool(gaps) and index >= gaps[-1]
         said = words_in(label)
         text_only = not any(map(is_value, row)) and not is_missing(label)
-        if any(map(kind_of, filter(None, row[at + 1 :]))) and not (text_only and set_off and len(said) > 1):
+        if any(map(status_of, filter(None, row[at + 1 :]))) and not (text_only and set_off and len(said) > 1):
             break
         if among_values and label[0].isdecimal() and not set_off:  # such as "12 (still running)"
             break
@@ -200,7 +200,7 @@ def _line_of_times(grid: Grid, index: int, header: list[str], notes: list[str]) 
         if places and (joined := re.fullmatch(r"(.+[:=]) *(\S+)", label)) and is_value(joined[2]):
             label, row[places[0] - 1], places = joined[1], joined[2], [places[0] - 1, *places]
     cells = [row[at] for at in places]
-    if len(cells) < 2 or any(map(kind_of, cells)) or any(map(is_date, cells)) or re.search(r"\d$", label):
+    if len(cells) < 2 or any(map(status_of, cells)) or any(map(is_date, cells)) or re.search(r"\d$", label):
         return None
     typed = None if grid.typed is None else np.array([grid.typed[at][index] for at in places])
     column = Column(label.rstrip(":= ") or "Column 1", np.array(cells, TEXT), typed, named=bool(label))

@@ -25,7 +25,7 @@ from lifetest_core.reading.files.table import (
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles.header_meanings import is_time_unit, meaning_of
 from lifetest_core.reading.values.cell_patterns import is_missing
-from lifetest_core.reading.values.statuses import kind_of
+from lifetest_core.reading.values.statuses import status_of
 
 _NO_SEPARATOR = "\x1f"
 _FILLED_LINE = re.compile(r"[^\s,;].*")
@@ -34,7 +34,7 @@ _MOST_LINES = 4 * MAX_ROWS  # blank ones included
 _SAMPLE_LINES = 300
 
 
-def split(text: str, decimal: str | None) -> Grid:
+def split_into_cells(text: str, decimal: str | None) -> Grid:
     if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 5:
         raise DataError("The file is neither text nor a workbook. Save it as CSV, xlsx, xls or ods.")
     if "\r" in text:
@@ -146,7 +146,7 @@ def _separator(lines: list[str], decimal: str | None) -> str:
 
 def _clean_share(lines: list[str], separator: str) -> float:
     cells = [cell for line in lines for cell in _cells(line, separator)]
-    clean = sum(" " not in cell and bool(is_value(cell) or kind_of(cell) or is_missing(cell)) for cell in cells)
+    clean = sum(" " not in cell and bool(is_value(cell) or status_of(cell) or is_missing(cell)) for cell in cells)
     return (clean - sum(cell.endswith(",") for cell in cells)) / max(len(cells), 1)
 
 

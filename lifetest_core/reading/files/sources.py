@@ -11,9 +11,9 @@ import numpy as np
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_BYTES
 from lifetest_core.reading.files.encodings import decoded
-from lifetest_core.reading.files.header_and_footer import framed
+from lifetest_core.reading.files.header_and_footer import table_in
 from lifetest_core.reading.files.labelled_lists import as_lines, unstacked
-from lifetest_core.reading.files.separators import split
+from lifetest_core.reading.files.separators import split_into_cells
 from lifetest_core.reading.files.table import (
     TEXT,
     Column,
@@ -81,13 +81,14 @@ def table_of(content: bytes | str | pd.DataFrame, options: Options) -> Table:
     if isinstance(content, bytes) and is_workbook(content):
         return _grid_table(sheet_grid(content, options.sheet))
     notes: list[str] = []
-    grid = split(content if isinstance(content, str) else decoded(content, options.encoding, notes), options.decimal)
+    text = content if isinstance(content, str) else decoded(content, options.encoding, notes)
+    grid = split_into_cells(text, options.decimal)
     grid.notes.extend(notes)
     return _grid_table(grid)
 
 
 def _grid_table(grid: Grid) -> Table:
-    return as_lines(grid) or unstacked(framed(grid))
+    return as_lines(grid) or unstacked(table_in(grid))
 
 
 def _frame_table(frame: pd.DataFrame) -> Table:

@@ -1,29 +1,60 @@
-"""Finding the layout of a table."""
+"""Telling which layout a table has, and so which roles to look for."""
 
-import re
 from string import ascii_uppercase
 from typing import Any
 
+from lifetest_core.errors import DataError
 from lifetest_core.reading.files.table import Column
-from lifetest_core.reading.layouts.service_dates import (
-    date_columns,
-    end_columns,
-    failure_lists,
-    survivor_lists,
-    upper_columns,
-)
-from lifetest_core.reading.layouts.time_and_status import find_times
+from lifetest_core.reading.layouts.bounds import find_bounds, upper_columns
+from lifetest_core.reading.layouts.group_columns import are_groups, find_group_columns
+from lifetest_core.reading.layouts.removals import find_removals
+from lifetest_core.reading.layouts.service_dates import find_dates
+from lifetest_core.reading.layouts.tallies import find_tallies
+from lifetest_core.reading.layouts.time_and_status import find_time
+from lifetest_core.reading.layouts.two_lists import are_lists, find_lists
 from lifetest_core.reading.questions import Question
-from lifetest_core.reading.roles import known_words as known
-from lifetest_core.reading.roles.assignment import Roles, counts_off
+from lifetest_core.reading.roles.assignment import Roles, bound_columns, counts_off, date_columns
+from lifetest_core.reading.roles.count_column import find_count
+from lifetest_core.reading.roles.group_and_stress_columns import find_group, find_stresses
+from lifetest_core.reading.roles.status_column import find_status
 from lifetest_core.reading.values.cell_patterns import any_number_in
-from lifetest_core.reading.values.statuses import INTERVAL, LEFT, holds_codes, holds_status_words, kind_of
+from lifetest_core.reading.values.statuses import (
+    INTERVAL,
+    LEFT,
+    distinct_values,
+    holds_codes,
+    holds_status_words,
+    status_of,
+)
+
+
+def find_roles(roles: Roles) -> None:
+    """Fills in every part that it can before it raises the first question, so that a preview has them."""
+    questions = []
+    for step in (find_layout, find_count, find_removals, find_status, find_group, find_stresses):
+        try:
+            step(roles)
+        except DataError as question:
+            questions.append(question)
+    if roles.layout is None and roles.every("time"):
+        group = roles.one("group")
+        fits = {
+            "removals": roles.every("removals"),
+            "status": roles.every("status"),
+            "flag": group and distinct_values(group) == {"0", "1"},
+        }
+        roles.layout = next((layout for layout, fit in fits.items() if fit), "times")
+    if questions:
+        raise questions[0]
 
 
 def find_layout(roles: Roles) -> None:
     """Leaves the layout None if it has one time column, since then the other columns decide it."""
     roles.layout = roles.layout or _implied(roles) or _guessed(roles)
-    find_times(roles)
+    finders = {"bounds": find_bounds, "dates": find_dates, "lists": find_lists, "columns": find_group_columns}
+    finders.get(roles.layout or "", find_time)(roles)
+    if roles.layout in (None, "tallies", "bounds"):
+        find_tallies(roles)
 
 
 def _implied(roles: Roles) -> str | None:
@@ -46,31 +77,20 @@ def _guessed(roles: Roles) -> str | None:
         return layout
     if not [column for column in times if not column.meaning.vague] and len(date_columns(roles)) > 1:
         return "dates"
-    if _are_lists(roles):
+    if are_lists(roles):
         return "lists"
     letters = [column.name for column in roles.table.columns]
     if len(letters) > 1 and letters == list(ascii_uppercase[: len(letters)]) and _are_all_times(roles):
         return "columns"
-    return "columns" if _are_groups(roles, times or roles.numeric("", "stress", "group", "flag")) else None
+    return "columns" if are_groups(roles, times or roles.numeric("", "stress", "group", "flag")) else None
 
 
 def _are_all_times(roles: Roles) -> bool:
     return all(c.holds_numbers and not holds_codes(c) and not counts_off(c) for c in roles.table.columns)
 
 
-def _are_lists(roles: Roles) -> bool:
-    survivors = survivor_lists(roles)
-    if not survivors or any(not c.meaning.side and not c.holds_dates for c in roles.free("time")):
-        return False
-    lists = survivors + failure_lists(roles)
-    statuses = [c for c in roles.free() if c.meaning.role in ("status", "censor") or holds_status_words(c)]
-    if any(column not in lists and column.sample for column in statuses):
-        return False
-    return len(lists) > len(survivors) or (len(survivors[0].name) > 1 and not roles.numeric(""))
-
-
 def _from_two_ends(roles: Roles, times: list[Column]) -> str | None:
-    lowers = end_columns(roles, "lower") or end_columns(roles, "start")
+    lowers = bound_columns(roles, "lower") or bound_columns(roles, "start")
     if not lowers or False in (roles.options.lower, roles.options.upper):
         return None
     uppers = upper_columns(roles)
@@ -86,7 +106,7 @@ def _from_two_ends(roles: Roles, times: list[Column]) -> str | None:
         return None
     statuses = [c for c in roles.free() if c.meaning.role in ("status", "censor") or holds_status_words(c)]
     statuses = [c for c in statuses if holds_codes(c) or not c.holds_numbers] + roles.every("status")
-    by_interval = any(kind_of(cell) in (LEFT, INTERVAL) for column in statuses for cell in column.sample)
+    by_interval = any(status_of(cell) in (LEFT, INTERVAL) for column in statuses for cell in column.sample)
     tallied = {column.meaning.side for column in roles.numeric("status", "count")} >= {"failed", "survived"}
     if uppers and (lowers[0].meaning.role == "lower" or by_interval or tallied or not statuses):
         return "bounds"
@@ -126,27 +146,3 @@ def _without_header(roles: Roles) -> str | None:
     }
     choices |= {f"Times in {name} alone": {"time": name} for name in (first, second)}
     raise Question("The file has no header. What do its columns hold?", "layout", choices)
-
-
-def _are_groups(roles: Roles, columns: list[Column]) -> bool:
-    """Whether headers that follow one pattern, such as "32 kV" and "34 kV", make each column a group."""
-    columns = [column for column in columns if not counts_off(column) or len(columns) == len(roles.table.columns) == 1]
-    if len(columns) < 2 or any(holds_codes(column) or column.meaning.side for column in columns):
-        return False
-    if any(holds_status_words(column) for column in roles.free()) or roles.free("status", "censor", "count"):
-        return False
-    names = [column.name for column in columns]
-    patterns = {re.sub(r"[\d.,]+|\b[A-Z]\b", "#", name) for name in names}
-    if patterns & {"t#", "time#"} or {*names} & {"X", "Y", "N", "S", "T"}:
-        return False
-    ragged = len({int(column.filled.sum()) for column in columns}) > 1
-    untimed = all(column.meaning.role != "time" for column in columns)
-    return (
-        len(patterns) == 1
-        or all(column.meaning.words & known.GROUP_NAMES for column in columns)
-        or (ragged and untimed and all(_ends_blank(column) and column.meaning.role != "stress" for column in columns))
-    )
-
-
-def _ends_blank(column: Column) -> bool:
-    return bool(column.filled[: column.filled.sum()].all())

@@ -1,10 +1,35 @@
-"""The progressive plan that a column of removals declares."""
+"""Failure times with the numbers removed at each, which declare a progressive plan."""
+
+from typing import Any
 
 import numpy as np
 
 from lifetest_core.data.lifedata import Arm, LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_PLANNED_UNITS
+from lifetest_core.reading.files.table import Column
+from lifetest_core.reading.questions import Question
+from lifetest_core.reading.roles.assignment import Roles, holds_whole_numbers
+from lifetest_core.reading.roles.status_column import is_yes_or_no
+
+
+def find_removals(roles: Roles) -> None:
+    named = [column for column in roles.free("removals") if column.holds_numbers]
+    named = [column for column in named if len(column.name) > 1 or holds_whole_numbers(column)]
+    if roles.layout == "removals" or (roles.layout in (None, "status", "flag") and named and roles.is_open("removals")):
+        if not roles.layout and not roles.free("status", "censor") and roles.is_open("status"):
+            _check_not_flags(roles, named[0])
+        roles.require("removals", "the numbers removed at each failure", named)
+
+
+def _check_not_flags(roles: Roles, column: Column) -> None:
+    if column.meaning.words <= {"removed", "withdrawn"} and is_yes_or_no(column) and roles.options.failed is None:
+        choices: dict[str, dict[str, Any]] = {
+            "1 means that this unit left without failing": {"status": column.name, "failed": "0"},
+            "1 means that this unit failed": {"status": column.name, "failed": "1"},
+            "It counts the survivors removed at each failure": {"removals": column.name},
+        }
+        raise Question(f"Column '{column.name}' holds only 0 and 1. What does it say?", "removals", choices)
 
 
 def under_removals(failures: LifeData, removals: np.ndarray) -> LifeData:

@@ -6,20 +6,21 @@ import numpy as np
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_GROUPS
 from lifetest_core.reading.files.table import Column, Fault, Table
-from lifetest_core.reading.layouts.records import Part, PartReader
+from lifetest_core.reading.layouts.bounds import bounds_records
+from lifetest_core.reading.layouts.group_columns import column_records
+from lifetest_core.reading.layouts.records import RecordReader, Records
 from lifetest_core.reading.layouts.removals import under_removals
-from lifetest_core.reading.questions import MOST_PROBLEMS_KEPT, BadRows, Problem
-from lifetest_core.reading.roles import known_words as known
+from lifetest_core.reading.layouts.service_dates import date_records
+from lifetest_core.reading.layouts.tallies import tally_records
+from lifetest_core.reading.layouts.time_and_status import time_records
+from lifetest_core.reading.layouts.two_lists import list_records
+from lifetest_core.reading.questions import MOST_NAMED, MOST_PROBLEMS_KEPT, BadRows, Problem, first_few
 from lifetest_core.reading.roles.assignment import Roles
-from lifetest_core.reading.values.cell_patterns import unescaped
-from lifetest_core.reading.values.statuses import key_of
+from lifetest_core.reading.values.group_names import group_codes, in_order_of_appearance
 from lifetest_core.text import counted, listed
 
-_MOST_NAMED = 10
-_LOOKALIKES = {0xA0: 32, 0x202F: 32, 0x3000: 32} | {0xFEE0 + code: code for code in range(33, 127)}
-_PART_NAMES = {
+_ROLE_NAMES = {
     "time": "times",
     "lower": "lower bounds",
     "upper": "upper bounds",
@@ -31,6 +32,8 @@ _PART_NAMES = {
     "group": "groups",
     "stresses": "stress",
 }
+_RECORDS = {"bounds": bounds_records, "dates": date_records, "lists": list_records, "tallies": tally_records}
+_RECORDS["columns"] = column_records
 _UNUSED_IN = {
     "bounds": ("time", "start", "end", "removals"),
     "dates": ("time", "lower", "upper", "removals"),
@@ -40,16 +43,16 @@ _UNUSED_IN = {
 }
 
 
-def assembled(roles: Roles) -> LifeData:
+def to_lifedata(roles: Roles) -> LifeData:
     table = roles.table
     for argument in _UNUSED_IN.get(roles.layout or "", ("lower", "upper", "start", "end")):
         if roles.every(argument):
             raise DataError(f"The layout '{roles.layout}' has no use for {argument}. Leave it out, or set layout.")
     notes = [*table.notes, _roles_note(roles)]
     shared = list(table.faults)
-    names, group = _group_codes(roles.one("group"), shared, notes)
-    reader = PartReader(roles, notes)
-    parts = reader.parts()
+    names, group = group_codes(roles.one("group"), shared, notes)
+    reader = RecordReader(roles, notes)
+    parts = _RECORDS.get(roles.layout or "", time_records)(reader)
     stresses = {c.meaning.stress_name or c.name: _stress(reader, c, shared) for c in roles.every("stresses")}
     removals = reader.whole_numbers(roles.one("removals"), shared, blank=0) if roles.every("removals") else None
     kept = _kept_rows(roles, parts, shared, notes)
@@ -59,9 +62,9 @@ def assembled(roles: Roles) -> LifeData:
     codes = None if group is None else group[rows]
     if roles.layout == "columns":
         names, codes = [part.group or "" for part in parts], np.repeat(np.arange(len(parts)), list(map(len, kept)))
-    codes, groups = _in_order_of_appearance(codes, names)
+    codes, groups = in_order_of_appearance(codes, names)
     if unused := [f"'{column.name}'" for column in roles.free()]:
-        notes.append(f"Columns not used: {_some(unused)}.")
+        notes.append(f"Columns not used: {first_few(unused)}.")
     lower, upper, count = (
         np.concatenate([getattr(part, name)[own] for part, own in zip(parts, kept, strict=True)])
         for name in ("lower", "upper", "count")
@@ -74,15 +77,10 @@ def assembled(roles: Roles) -> LifeData:
     return replace(data, notes=tuple(dict.fromkeys([*notes, *data.notes])))
 
 
-def _some(items: list[str], total: int = 0) -> str:
-    more = max(total, len(items)) - _MOST_NAMED
-    return listed(items[:_MOST_NAMED] + [f"{more:,} more"] * (more > 0))
-
-
 def _roles_note(roles: Roles) -> str:
     parts = [
-        f"{what} from {_some([repr(column.name) for column in roles.every(argument)])}"
-        for argument, what in _PART_NAMES.items()
+        f"{what} from {first_few([repr(column.name) for column in roles.every(argument)])}"
+        for argument, what in _ROLE_NAMES.items()
         if roles.every(argument)
     ]
     return f"Took {'; '.join(parts)}."
@@ -98,54 +96,14 @@ def _unit(found: list[str], given: str | None) -> str:
     return units[0] if units else ""
 
 
-def _stress(reader: PartReader, column: Column, faults: list[Fault]) -> np.ndarray:
+def _stress(reader: RecordReader, column: Column, faults: list[Fault]) -> np.ndarray:
     numbers = reader.numbers.read(column, faults)
     faults.append(Fault(numbers.missing, column, "the stress is missing"))
     faults.append(Fault(~np.isfinite(numbers.values) | (numbers.sides != 0), column, "not a plain number"))
     return numbers.values
 
 
-def _group_codes(column: Column | None, faults: list[Fault], notes: list[str]) -> tuple[list[str], np.ndarray | None]:
-    if column is None:
-        return [], None
-    cells, codes = column.levels
-    if len(cells) > 4 * MAX_GROUPS:
-        raise _too_many_groups(f"Column '{column.name}' has {len(cells):,}")
-    faults.append(Fault(~column.filled, column, "the group is missing"))
-    spelled = [unescaped(cell) for cell in cells]
-    keys = {key_of(cell) for cell in cells if cell}
-    is_flag = column.meaning.role == "flag" and not column.meaning.words & {"not", "non", "factor"}
-    if is_flag and len(keys) <= 2 and keys <= known.YES | known.NO:
-        spelled = ["accelerated" if key_of(cell) in known.YES else "use" for cell in cells]
-        notes.append(f"Column '{column.name}': 1 or yes read as the group accelerated; 0 or no as the group use.")
-    # No-break spaces and full-width letters look like the usual ones, so they make no group of their own.
-    looks = [name.translate(_LOOKALIKES) for name in spelled]
-    spelled = [look if look in spelled else spelled[looks.index(look)] for look in looks]
-    names = list(dict.fromkeys(spelled))
-    alike = [name.casefold().rstrip(".") for name in names]
-    if twins := [f"'{name}'" for name, key in zip(names, alike, strict=True) if alike.count(key) > 1]:
-        notes.append(f"Column '{column.name}': {_some(twins)} are nearly the same, and were kept as separate groups.")
-    return names, np.array([names.index(name) for name in spelled])[codes]
-
-
-def _too_many_groups(subject: str) -> DataError:
-    return DataError(f"{subject} groups; the limit is {MAX_GROUPS}. Merge some, or read it with group=False.")
-
-
-def _in_order_of_appearance(codes: np.ndarray | None, names: list[str]) -> tuple[np.ndarray | None, tuple[str, ...]]:
-    """Without the groups whose rows were all left out."""
-    if codes is None:
-        return None, ()
-    used, first = np.unique(codes, return_index=True)
-    if len(used) > MAX_GROUPS:
-        raise _too_many_groups(f"The data has {len(used):,}")
-    order = used[np.argsort(first)]
-    renumbered = np.zeros(len(names), dtype=np.int64)
-    renumbered[order] = np.arange(len(order))
-    return renumbered[codes], tuple(names[index] for index in order)
-
-
-def _kept_rows(roles: Roles, parts: list[Part], shared: list[Fault], notes: list[str]) -> list[np.ndarray]:
+def _kept_rows(roles: Roles, parts: list[Records], shared: list[Fault], notes: list[str]) -> list[np.ndarray]:
     """For each part, the rows of the table that become records."""
     table = roles.table
     faults = [[f._replace(rows=f.rows & part.present) for f in part.faults + shared if f.rows.any()] for part in parts]
@@ -163,8 +121,8 @@ def _kept_rows(roles: Roles, parts: list[Part], shared: list[Fault], notes: list
 
 
 def _rows(table: Table, rows: np.ndarray) -> str:
-    numbers = list(map(str, table.row_numbers[rows[:_MOST_NAMED]]))
-    return f"{counted(len(rows), 'row')} ({'row' if len(rows) == 1 else 'rows'} {_some(numbers, len(rows))})"
+    numbers = list(map(str, table.row_numbers[rows[:MOST_NAMED]]))
+    return f"{counted(len(rows), 'row')} ({'row' if len(rows) == 1 else 'rows'} {first_few(numbers, len(rows))})"
 
 
 def _problems(table: Table, faults: list[list[Fault]], rows: np.ndarray) -> list[Problem]:

@@ -7,6 +7,7 @@ from lifetest_core.reading.files.table import Column, Table
 from lifetest_core.reading.options import COLUMN_ARGUMENTS, Options
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.values.cell_patterns import any_number_in
+from lifetest_core.reading.values.dates import holds_day_numbers
 
 _MOST_CHOICES = 12
 
@@ -91,3 +92,22 @@ def counts_off(column: Column) -> bool:
     if len(cells) < 3 or not all(cell.isdecimal() and len(cell) < 16 for cell in cells):
         return False
     return {int(after) - int(before) for before, after in zip(cells, cells[1:], strict=False)} in ({1}, {-1})
+
+
+def date_columns(roles: Roles) -> list[Column]:
+    """Columns of dates, among them those that a spreadsheet has left as day numbers."""
+    free = [column for column in roles.free() if column.meaning.role != "id"]
+    has_dates = any("date" in column.meaning.words for column in roles.table.columns)
+    return [
+        column
+        for column in free
+        if column.holds_dates
+        or "date" in column.meaning.words
+        or (has_dates and column.meaning.role in ("start", "end", "as_of") and holds_day_numbers(column))
+    ]
+
+
+def bound_columns(roles: Roles, *meanings: str) -> list[Column]:
+    """Columns that could be bounds, which may be open in every row."""
+    undated = [column for column in roles.free(*meanings) if column not in date_columns(roles)]
+    return [c for c in undated if c.holds_numbers or all("inf" in cell.lower() for cell in c.sample)]

@@ -1,25 +1,20 @@
-"""Finding the status, counts, removals, groups and stresses that go with the times."""
-
-from typing import Any
+"""Finding the column that says which units failed."""
 
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_GROUPS
 from lifetest_core.reading.files.table import Column
-from lifetest_core.reading.layouts.detection import find_layout
-from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles import known_words as known
-from lifetest_core.reading.roles.assignment import Roles, counts_off, holds_whole_numbers
+from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.roles.header_meanings import words_in
 from lifetest_core.reading.values.cell_patterns import is_missing
 from lifetest_core.reading.values.statuses import (
     SURVIVED,
     UNKNOWN,
+    distinct_values,
     holds_codes,
     holds_status_words,
-    keys_in,
-    kind_of,
+    status_of,
     status_question,
     statuses_in,
 )
@@ -27,71 +22,7 @@ from lifetest_core.reading.values.statuses import (
 _NO_STATUS = ("lists", "columns", "tallies", "times")
 
 
-def find_roles(roles: Roles) -> None:
-    """Fills in every part that it can before it raises the first question, so that a preview has them."""
-    questions = []
-    for step in (find_layout, _count, _removals, _status, _group, _stresses):
-        try:
-            step(roles)
-        except DataError as question:
-            questions.append(question)
-    if roles.layout is None and roles.every("time"):
-        group = roles.one("group")
-        fits = {
-            "removals": roles.every("removals"),
-            "status": roles.every("status"),
-            "flag": group and keys_in(group) == {"0", "1"},
-        }
-        roles.layout = next((layout for layout, fit in fits.items() if fit), "times")
-    if questions:
-        raise questions[0]
-
-
-def _count(roles: Roles) -> None:
-    if not roles.is_open("count") or roles.layout == "columns":
-        return
-    named = [column for column in roles.free("count") if column.sample and not column.meaning.side]
-    sure = [column for column in named if not column.meaning.vague]
-    likely = sure or [column for column in named if column.holds_numbers]
-    if len(likely) > 1:
-        raise roles.which("count", "the number of units in each row", likely, **{"None": {"count": False}})
-    if sure or (likely and not _may_be_labels(likely[0])):
-        roles.assign("count", likely[0])
-    elif likely and counts_off(likely[0]) and likely[0] is roles.table.columns[0]:
-        return
-    elif doubtful := likely or [column for column in roles.free("weight") if holds_whole_numbers(column)]:
-        raise Question(
-            f"Is column '{doubtful[0].name}' the number of units that each row stands for?",
-            "count",
-            {"Yes": {"count": doubtful[0].name}, "No, each row is one unit": {"count": False}},
-        )
-
-
-def _may_be_labels(column: Column) -> bool:
-    """Under a header such as "number", values that never repeat may be serial numbers, or the units at risk."""
-    return counts_off(column) or len(set(column.sample)) == len(column.sample) > 7
-
-
-def _removals(roles: Roles) -> None:
-    named = [column for column in roles.free("removals") if column.holds_numbers]
-    named = [column for column in named if len(column.name) > 1 or holds_whole_numbers(column)]
-    if roles.layout == "removals" or (roles.layout in (None, "status", "flag") and named and roles.is_open("removals")):
-        if not roles.layout and not roles.free("status", "censor") and roles.is_open("status"):
-            _check_not_flags(roles, named[0])
-        roles.require("removals", "the numbers removed at each failure", named)
-
-
-def _check_not_flags(roles: Roles, column: Column) -> None:
-    if column.meaning.words <= {"removed", "withdrawn"} and _is_yes_or_no(column) and roles.options.failed is None:
-        choices: dict[str, dict[str, Any]] = {
-            "1 means that this unit left without failing": {"status": column.name, "failed": "0"},
-            "1 means that this unit failed": {"status": column.name, "failed": "1"},
-            "It counts the survivors removed at each failure": {"removals": column.name},
-        }
-        raise Question(f"Column '{column.name}' holds only 0 and 1. What does it say?", "removals", choices)
-
-
-def _status(roles: Roles) -> None:
+def find_status(roles: Roles) -> None:
     if roles.layout in _NO_STATUS or roles.every("status"):
         return
     if roles.options.status is False and roles.layout != "status":
@@ -111,7 +42,7 @@ def _status(roles: Roles) -> None:
     elif roles.layout == "dates":
         # With an end for every unit, the dates cannot tell the survivors.
         if not any(end.where(is_missing).any() for end in roles.every("end")):
-            _settle_status(roles, [column for column in _coded(roles) if len(keys_in(column)) > 1])
+            _settle_status(roles, [column for column in _coded(roles) if len(distinct_values(column)) > 1])
     elif roles.layout != "bounds" and not roles.every("removals"):
         _doubtful_status(roles, named)
     if roles.layout == "status" or (roles.options.failed is not None and not roles.every("status")):
@@ -120,7 +51,7 @@ def _status(roles: Roles) -> None:
 
 def _may_be_status(column: Column) -> bool:
     """A header such as "failure load" or "state" may stand above something else altogether."""
-    return bool(keys_in(column)) or not column.sample or "status" in column.meaning.words
+    return bool(distinct_values(column)) or not column.sample or "status" in column.meaning.words
 
 
 def _dates_of_failure(roles: Roles) -> list[Column]:
@@ -158,16 +89,16 @@ def _restates(column: Column, kinds: np.ndarray) -> bool:
     return len(pairs) == len({kind for kind, _ in pairs}) == len({code for _, code in pairs})
 
 
-def _is_yes_or_no(column: Column) -> bool:
+def is_yes_or_no(column: Column) -> bool:
     """Whatever its header seems to say, such a column may tell which units failed."""
-    keys = keys_in(column)
+    keys = distinct_values(column)
     return len(keys) == 2 < len(column.sample) and keys <= known.YES | known.NO
 
 
 def _coded(roles: Roles) -> list[Column]:
     kinds = [column for column in roles.free("group") if column.meaning.words <= {"type", "class", "category"}]
     others = roles.free("id", "start", "end", "lower", "upper", "as_of", "removals", "other") + kinds
-    return [*filter(holds_codes, roles.free("")), *filter(_is_yes_or_no, others)]
+    return [*filter(holds_codes, roles.free("")), *filter(is_yes_or_no, others)]
 
 
 def _doubtful_status(roles: Roles, empty: list[Column]) -> None:
@@ -176,9 +107,11 @@ def _doubtful_status(roles: Roles, empty: list[Column]) -> None:
     if roles.layout == "flag" and roles.is_open("group") and not roles.free("flag", "group"):
         roles.require("group", "the group flag", [column for column in unknown if holds_codes(column)])
         return
-    paired = [c for c in unknown if len(keys_in(c)) == 2 < len(c.sample) and not (c.holds_numbers or c.holds_dates)]
+    paired = [
+        c for c in unknown if len(distinct_values(c)) == 2 < len(c.sample) and not (c.holds_numbers or c.holds_dates)
+    ]
     hinted = [c for c in roles.free("", "other") if not c.holds_numbers and any(map(_speaks_of_survival, c.sample))]
-    hinted += [c for c in roles.free("group") if c.meaning.vague and keys_in(c) & known.FAILED]
+    hinted += [c for c in roles.free("group") if c.meaning.vague and distinct_values(c) & known.FAILED]
     modes = [c for c in roles.free("mode") if c.sample and (c.holds_numbers or _has_survivors(c))]
     counts = [c for c in roles.numeric("count") if c.meaning.side]
     _settle_status(roles, modes or _coded(roles) or counts or hinted or paired or empty)
@@ -194,33 +127,8 @@ def _settle_status(roles: Roles, doubtful: list[Column]) -> None:
 def _speaks_of_survival(cell: str) -> bool:
     said = words_in(cell)
     denied = bool({"no", "not", "never", "without"} & {*said} and known.FAILED & {*said})
-    return denied or bool((known.SURVIVED | known.STOPPED) & {*said}) or (len(cell) > 1 and kind_of(cell) == SURVIVED)
+    return denied or bool((known.SURVIVED | known.STOPPED) & {*said}) or (len(cell) > 1 and status_of(cell) == SURVIVED)
 
 
 def _has_survivors(column: Column) -> bool:
-    return bool(column.where(lambda cell: is_missing(cell) or kind_of(cell) == SURVIVED).any())
-
-
-def _group(roles: Roles) -> None:
-    if not roles.is_open("group") or roles.layout == "columns":
-        return
-    named = [column for column in roles.free("group", "flag") if column.filled.any()]
-    sure = [column for column in named if not column.meaning.vague]
-    sure = [column for column in sure if column.name.lower() == "group"] or sure
-    if len(sure) > 1:
-        raise roles.which("group", "the groups", sure, **{"There are no groups": {"group": False}})
-    levels = [column for column in roles.free("stress") if column.sample and not column.holds_numbers]
-    likely = sure or [column for column in named + levels if _repeats(column)]
-    if len(likely) == 1 or roles.layout == "flag":
-        roles.require("group", "the group flag", likely)
-
-
-def _repeats(column: Column) -> bool:
-    if not column.filled.all() or len(set(column.sample)) > MAX_GROUPS:
-        return False
-    return 1 < len(column.levels[0]) <= min(MAX_GROUPS, len(column.cells) - 1)
-
-
-def _stresses(roles: Roles) -> None:
-    if roles.is_open("stresses") and roles.layout != "columns":
-        roles.assign("stresses", *roles.numeric("stress"))
+    return bool(column.where(lambda cell: is_missing(cell) or status_of(cell) == SURVIVED).any())

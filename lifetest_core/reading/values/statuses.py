@@ -30,7 +30,7 @@ class Statuses(NamedTuple):
     note: str
 
 
-def key_of(cell: str) -> str:
+def normal_form(cell: str) -> str:
     """One spelling for cells that mean the same, such as "Failed." and "failed", or 1.0 and 1."""
     if is_missing(cell):
         return ""
@@ -39,21 +39,21 @@ def key_of(cell: str) -> str:
     return cell if is_number(cell) else "".join(words_in(cell)) or cell
 
 
-def kind_of(cell: str) -> int:
-    return _KINDS.get(key_of(cell), UNKNOWN)
+def status_of(cell: str) -> int:
+    return _KINDS.get(normal_form(cell), UNKNOWN)
 
 
-def keys_in(column: Column) -> set[str]:
+def distinct_values(column: Column) -> set[str]:
     """The distinct values of a column that has few, without the missing ones. Otherwise nothing."""
     if len(set(column.sample)) > _MOST_VALUES // 4 or len(column.levels[0]) > _MOST_VALUES:
         return set()
-    return {key_of(cell) for cell in column.levels[0]} - {""}
+    return {normal_form(cell) for cell in column.levels[0]} - {""}
 
 
 def holds_status_words(column: Column) -> bool:
     """Whether the cells alone show a column to be a status. Left and right may be sides, and F and C grades."""
-    keys = keys_in(column)
-    named = [key for key in map(key_of, column.sample) if key in _KINDS]
+    keys = distinct_values(column)
+    named = [key for key in map(normal_form, column.sample) if key in _KINDS]
     if not keys or 4 * len(named) < 3 * len(column.sample) or keys <= {"left", "right", "l", "i", "c", "s"}:
         return False
     return any(len(key) > 2 for key in named) or (len(keys) > 1 and "f" in keys and keys <= _KINDS.keys())
@@ -61,7 +61,7 @@ def holds_status_words(column: Column) -> bool:
 
 def holds_codes(column: Column) -> bool:
     """Whether a column is 0/1, 1/2 or yes/no, but for a slip or two."""
-    keys = [key_of(cell) for cell in column.sample]
+    keys = [normal_form(cell) for cell in column.sample]
     codes = (known.YES | known.NO, {"1", "2"}, {"1", "-1"})
     numbers = {key for key in keys if is_number(key)}
     return bool(keys) and any(
@@ -80,7 +80,7 @@ def statuses_in(column: Column, failed: Any) -> Statuses:
             "status",
             {"Every row is a failure": {"status": False}},
         )
-    keys = [key_of(cell) for cell in cells]
+    keys = [normal_form(cell) for cell in cells]
     spellings: dict[str, str] = {}
     rows: dict[str, int] = {}
     for key, cell, count in zip(keys, cells, np.bincount(codes).tolist(), strict=True):
@@ -99,7 +99,7 @@ def statuses_in(column: Column, failed: Any) -> Statuses:
 
 
 def _as_told(column: Column, spellings: dict[str, str], failed: Any) -> dict[str, int]:
-    told = {key_of(cell_text(value)) for value in (failed if isinstance(failed, list) else [failed])}
+    told = {normal_form(cell_text(value)) for value in (failed if isinstance(failed, list) else [failed])}
     for same in ({"1", "true"}, {"0", "false"}):
         told |= same if told & same else set()
     values = set(spellings) - {""}
@@ -136,7 +136,7 @@ def _legend(header: str, values: set[str]) -> dict[str, int]:
     """The meanings that a header such as "status (0 = failed)" spells out."""
     pairs = re.findall(r"\b(\d) ?(?:=|:|-|if|for) ?([^\W\d][^\d,;/()\[\]]*)", header)
     pairs += [(code, word) for word, code in re.findall(r"([^\W\d]+) ?= ?(\d)\b", header) if not pairs]
-    meanings = {code: kind for code, word in pairs if (kind := kind_of(word.strip()))}
+    meanings = {code: kind for code, word in pairs if (kind := status_of(word.strip()))}
     rest = {key for key in values if key.isdecimal()} - meanings.keys()
     if len(meanings) == 1 == len(rest):
         meanings[rest.pop()] = SURVIVED if FAILED in meanings.values() else FAILED
@@ -167,12 +167,12 @@ def _codes(column: Column, values: set[str]) -> dict[str, int]:
 
 def status_question(column: Column, may_be_other: bool = False) -> Question:
     """Which values are failures. A column not known to be a status may also be a group, or nothing."""
-    spellings = {key_of(cell): cell for cell in reversed(column.levels[0][:_MOST_VALUES])}
+    spellings = {normal_form(cell): cell for cell in reversed(column.levels[0][:_MOST_VALUES])}
     values = sorted(cell for key, cell in spellings.items() if key)
     answers: dict[str, Any] = {}
     remarks = "" in spellings and column.meaning.role not in ("status", "censor")
     if len(values) > 2 or (remarks and len(values) == 2):
-        for survivor in sorted(values, key=lambda cell: kind_of(cell) != SURVIVED)[:_MOST_OFFERED]:
+        for survivor in sorted(values, key=lambda cell: status_of(cell) != SURVIVED)[:_MOST_OFFERED]:
             others = [value for value in values if value != survivor] + [""] * remarks
             answers[f"Everything but {survivor} means failed"] = others
     if len(values) > 1 and remarks:
