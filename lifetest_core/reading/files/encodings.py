@@ -6,12 +6,7 @@ import re
 from lifetest_core.errors import DataError
 from lifetest_core.reading.questions import Question
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _SAMPLE_BYTES = 200_000
 _ENOUGH_LETTERS = 16
@@ -36,8 +31,8 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
 
 
 def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if content.startswith(marks):
             return encoding
     # UTF-16 without a mark shows itself by the zero half of each digit.
     even, odd, pairs = content[:2000:2].count(0), content[1:2000:2].count(0), len(content[:2000]) // 2

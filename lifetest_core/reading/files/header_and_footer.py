@@ -7,8 +7,8 @@ import numpy as np
 from lifetest_core.errors import DataError
 from lifetest_core.reading.files.table import MARGIN_ROWS, TEXT, Column, Fault, Grid, Table, check_size, distinct_names
 from lifetest_core.reading.roles import known_words as known
-from lifetest_core.reading.roles.header_meanings import is_time_unit, is_unit, meaning_of, words_in
-from lifetest_core.reading.values.cell_patterns import any_number_in, is_date, is_missing
+from lifetest_core.reading.roles.header_meanings import is_unit, meaning_of, words_in
+from lifetest_core.reading.values.cell_patterns import is_date, is_missing, is_value
 from lifetest_core.reading.values.statuses import status_of
 from lifetest_core.text import counted
 
@@ -18,22 +18,14 @@ _RULE = re.compile(r"[-=_:+ ]*[-=_]{3}[-=_:+ ]*")
 _TOTALS = {spelled(word) + colon for word in known.TOTALS for spelled in (str.title, str.upper) for colon in ("", ":")}
 
 
-def is_value(cell: str) -> bool:
-    """Whether a cell is a time or a date. "32 kV" is not: it may well head a column."""
-    number = any_number_in(cell)
-    return is_date(cell) if number is None else not number.unit or is_time_unit(number.unit)
-
-
 def table_in(grid: Grid) -> Table:
     filled = np.flatnonzero(np.any([column != "" for column in grid.cells], axis=0)) if grid.cells else np.arange(0)
     check_size(len(filled), margin=MARGIN_ROWS)
     top = {index: grid.row(index) for index in filled[: 2 * MARGIN_ROWS].tolist()}
     rules = [index for index, row in top.items() if all(_RULE.fullmatch(cell) for cell in row if cell)]
     top = {index: row for index, row in top.items() if index not in rules}
-    if not top:
-        raise DataError("The file is empty.")
     if not any(is_value(cell) for row in top.values() for cell in row):
-        raise DataError("The file has no data rows: no times or dates were found in it.")
+        raise DataError(f"The file {'has no data rows: no times or dates were found in it' if top else 'is empty'}.")
     header_at = _header_row(top)
     first = next(index for index, row in top.items() if any(map(is_value, row))) if header_at is None else header_at + 1
     header = [""] * len(grid.cells) if header_at is None else top[header_at]
@@ -73,10 +65,8 @@ def _table(
         # R writes row numbers with no heading above them.
         header, width = ["row", *header[:-1]], width + 1
     typed = [None] * len(header) if grid.typed is None else [column[unbroken] for column in grid.typed]
-    columns = [
-        Column(name, cells[at], typed[at], units[at], named=bool(header[at]))
-        for at, name in enumerate(distinct_names(header))
-    ]
+    names = distinct_names(header)
+    columns = [Column(name, cells[at], typed[at], units[at], named=bool(header[at])) for at, name in enumerate(names)]
     faults = [Fault(column.filled, column, "the row has more cells than the header") for column in columns[width:]]
     columns = [column for column in columns[:width] if column.named or column.filled.any()]
     if not columns:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lifetest_core.reading.files.header_and_footer import is_value
 from lifetest_core.reading.files.table import MARGIN_ROWS, TEXT, Column, Grid, Table
 from lifetest_core.reading.roles.header_meanings import meaning_of
+from lifetest_core.reading.values.cell_patterns import is_value
 
 
 def as_lines(grid: Grid) -> Table | None:

@@ -12,19 +12,10 @@ import numpy as np
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_ROWS
-from lifetest_core.reading.files.header_and_footer import is_value
-from lifetest_core.reading.files.table import (
-    MARGIN_ROWS,
-    MAX_COLUMNS,
-    MAX_TABLE_CELLS,
-    TEXT,
-    Grid,
-    check_size,
-    columns_of,
-)
+from lifetest_core.reading.files.table import MARGIN_ROWS, MAX_COLUMNS, Grid, check_cells, check_size, columns_of
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles.header_meanings import is_time_unit, meaning_of
-from lifetest_core.reading.values.cell_patterns import is_missing
+from lifetest_core.reading.values.cell_patterns import is_missing, is_value
 from lifetest_core.reading.values.statuses import status_of
 
 _NO_SEPARATOR = "\x1f"
@@ -47,13 +38,12 @@ def split_into_cells(text: str, decimal: str | None) -> Grid:
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
         text = re.sub(r"(?m)\A(?:[^\d\n]*\n)+", lambda top: _with_whole_headings(top[0], lines), text)
-    if text.count(separator) > MAX_TABLE_CELLS * (4 if separator == " " else 1):
-        check_size(0, MAX_COLUMNS + 1)
+    check_cells(text.count(separator) / (4 if separator == " " else 1))
     try:
         rows = _records(text, separator)
         if any(line.count(separator) >= MAX_COLUMNS for line in lines):
             rows = _one_to_a_row(text, separator)
-        cells, widths = columns_of(rows, TEXT)
+        cells, widths = columns_of(rows)
         if len(widths) < text.count("\n") and '"' in text:
             # Some cell spans lines. A stray quote does that too, and would swallow the rows after it.
             _check_quotes(text, separator)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,16 +15,7 @@ from lifetest_core.reading.files.encodings import decoded
 from lifetest_core.reading.files.header_and_footer import table_in
 from lifetest_core.reading.files.labelled_lists import as_lines, unstacked
 from lifetest_core.reading.files.separators import split_into_cells
-from lifetest_core.reading.files.table import (
-    TEXT,
-    Column,
-    Grid,
-    Table,
-    cell_text,
-    check_size,
-    distinct_names,
-    typed_cells,
-)
+from lifetest_core.reading.files.table import TEXT, Column, Table, check_size, distinct_names, typed_cells
 from lifetest_core.reading.files.workbooks import is_workbook, sheet_grid
 from lifetest_core.reading.options import Options
 from lifetest_core.text import counted
@@ -38,24 +30,19 @@ def content_of(source: Any) -> bytes | str | pd.DataFrame:
         return pandas.DataFrame(source)
     if isinstance(source, str) and "\n" in source:
         raise DataError("The source is text and not the path of a file. Pass text as io.StringIO(text).")
-    too_large = DataError(f"The file is over the limit of {MAX_BYTES // 10**6} MB. Delete the columns not needed.")
     try:
         if isinstance(source, str | os.PathLike):
             with open(os.path.expanduser(source), "rb") as file:
-                content = None if os.fstat(file.fileno()).st_size > MAX_BYTES else file.read(MAX_BYTES + 1)
-        elif hasattr(source, "read"):
-            content = _whole(source)
+                content: Any = file.read(MAX_BYTES + 1)
         else:
-            content = NotImplemented
+            content = _whole(source) if hasattr(source, "read") else None
     except (OSError, ValueError, TypeError) as error:
         name = f" '{source}'" if isinstance(source, str | os.PathLike) else ""
         raise DataError(f"The file{name} could not be read: {getattr(error, 'strerror', None) or error}.") from error
-    if content is None:
-        raise too_large
     if not isinstance(content, bytes | str):
         raise DataError(f"The source must be a path, a file object or a DataFrame, not {type(source).__name__}.")
     if len(content) > MAX_BYTES:
-        raise too_large
+        raise DataError(f"The file is over the limit of {MAX_BYTES // 10**6} MB. Delete the columns not needed.")
     return content
 
 
@@ -79,29 +66,23 @@ def table_of(content: bytes | str | pd.DataFrame, options: Options) -> Table:
     if not isinstance(content, bytes | str):
         return _frame_table(content)
     if isinstance(content, bytes) and is_workbook(content):
-        return _grid_table(sheet_grid(content, options.sheet))
-    notes: list[str] = []
-    text = content if isinstance(content, str) else decoded(content, options.encoding, notes)
-    grid = split_into_cells(text, options.decimal)
-    grid.notes.extend(notes)
-    return _grid_table(grid)
-
-
-def _grid_table(grid: Grid) -> Table:
+        grid = sheet_grid(content, options.sheet)
+    else:
+        notes: list[str] = []
+        text = content if isinstance(content, str) else decoded(content, options.encoding, notes)
+        grid = replace(split_into_cells(text, options.decimal), notes=notes)
     return as_lines(grid) or unstacked(table_in(grid))
 
 
 def _frame_table(frame: pd.DataFrame) -> Table:
     check_size(*frame.shape)
     unnamed = list(map(str, frame.columns)) == list(map(str, range(frame.shape[1])))
-    names = [str(n) for n in frame.columns] if unnamed else distinct_names([cell_text(n) for n in frame.columns])
-    cells = [_frame_cells(frame.iloc[:, position]) for position in range(len(names))]
-    rows = np.flatnonzero(np.any([text != "" for text, _ in cells], axis=0)) if cells else np.arange(0)
+    names = distinct_names(frame.columns)
+    cells = {name: _frame_cells(frame.iloc[:, position]) for position, name in enumerate(names)}
+    rows = np.flatnonzero(np.any([text != "" for text, _ in cells.values()], axis=0)) if cells else np.arange(0)
     if not len(rows):
         raise DataError("The table has no data rows.")
-    columns = [
-        Column(n, text[rows], typed[rows], named=not unnamed) for n, (text, typed) in zip(names, cells, strict=True)
-    ]
+    columns = [Column(n, text[rows], typed[rows], named=not unnamed) for n, (text, typed) in cells.items()]
     empty = len(frame) - len(rows)
     return Table(columns, rows + 1, notes=[f"Skipped {counted(empty, 'empty row')}."] if empty else [])
 

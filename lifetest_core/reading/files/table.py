@@ -1,7 +1,5 @@
 """Cells as text: the form that every source takes before anything is interpreted."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +12,7 @@ import numpy as np
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_ROWS
 from lifetest_core.reading.roles.header_meanings import Meaning, meaning_of
-from lifetest_core.reading.values.cell_patterns import is_date, is_missing, is_number, unescaped
+from lifetest_core.reading.values.cell_patterns import any_number_in, is_date, is_missing, is_number, unescaped
 from lifetest_core.text import listed
 
 TEXT = np.dtypes.StringDType()
@@ -83,6 +81,21 @@ class Column:
     def holds_numbers(self) -> bool:
         return self._mostly(is_number)
 
+    @cached_property
+    def sampled_numbers(self) -> list[float]:
+        return [number.value for cell in self.sample if (number := any_number_in(cell))]
+
+    @cached_property
+    def holds_whole_numbers(self) -> bool:
+        return self.holds_numbers and all(value % 1 == 0 for value in self.sampled_numbers)
+
+    @cached_property
+    def is_row_numbers(self) -> bool:
+        """Whether it runs 1, 2, 3 or the like."""
+        cells = self.cells[:50].tolist()
+        whole = len(cells) > 2 and all(cell.isdecimal() and len(cell) < 16 for cell in cells)
+        return whole and set(np.diff(list(map(int, cells)))) in ({1}, {-1})
+
     def _mostly(self, test: Callable[[str], bool]) -> bool:
         return bool(self.sample) and 2 * sum(map(test, self.sample)) >= len(self.sample)
 
@@ -128,14 +141,18 @@ class Table:
 def check_size(rows: int, columns: int = 1, margin: int = 0) -> None:
     if rows > MAX_ROWS + margin:
         raise DataError(f"The data has more than the limit of {MAX_ROWS:,} rows. Merge equal rows with a count column.")
-    if columns > MAX_COLUMNS or rows * columns > MAX_TABLE_CELLS:
+    check_cells(rows * columns, columns)
+
+
+def check_cells(cells: float, columns: int = 1) -> None:
+    if columns > MAX_COLUMNS or cells > MAX_TABLE_CELLS:
         raise DataError(
             f"The table is larger than the limit of {MAX_COLUMNS:,} columns and {MAX_TABLE_CELLS:,} cells. "
             "Delete the columns and the stray cells that are not needed."
         )
 
 
-def columns_of(rows: Iterable[Sequence[Any]], dtype: Any) -> tuple[list[np.ndarray], np.ndarray]:
+def columns_of(rows: Iterable[Sequence[Any]], dtype: Any = TEXT) -> tuple[list[np.ndarray], np.ndarray]:
     """Rows of any lengths as padded columns, and the length of each row."""
     pieces: list[list[np.ndarray]] = []
     widths: list[int] = []
@@ -144,9 +161,7 @@ def columns_of(rows: Iterable[Sequence[Any]], dtype: Any) -> tuple[list[np.ndarr
         before = len(widths)
         widths.extend(map(len, chunk))
         width = max(len(pieces), *widths[before:])
-        check_size(0, width)
-        if len(widths) * width > MAX_TABLE_CELLS:
-            check_size(0, MAX_COLUMNS + 1)
+        check_cells(len(widths) * width, width)
         pieces.extend([np.full(before, "", dtype)] for _ in range(width - len(pieces)))
         for column, cells in zip_longest(pieces, zip_longest(*chunk, fillvalue="")):
             column.append(np.array(cells or [""] * len(chunk), dtype))
@@ -169,10 +184,10 @@ def typed_cells(values: Sequence[Any]) -> tuple[np.ndarray, np.ndarray]:
     return np.array([cell_text(value) for value in values], TEXT), np.array(typed, dtype=bool)
 
 
-def distinct_names(header: Sequence[str]) -> list[str]:
+def distinct_names(header: Iterable[Any]) -> list[str]:
     names: dict[str, None] = {}
     for position, cell in enumerate(header, 1):
-        name = unescaped(cell) or f"Column {position}"
+        name = unescaped(cell_text(cell)) or f"Column {position}"
         while name in names:
             name = f"{name} #{position}"
         names[name] = None

@@ -10,17 +10,9 @@ from xml.etree import ElementTree
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_BYTES
-from lifetest_core.reading.files.header_and_footer import is_value
-from lifetest_core.reading.files.table import (
-    MARGIN_ROWS,
-    MAX_TABLE_CELLS,
-    Grid,
-    cell_text,
-    check_size,
-    columns_of,
-    typed_cells,
-)
+from lifetest_core.reading.files.table import MARGIN_ROWS, Grid, check_cells, check_size, columns_of, typed_cells
 from lifetest_core.reading.questions import Question
+from lifetest_core.reading.values.cell_patterns import is_value
 from lifetest_core.text import listed
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -92,7 +84,7 @@ def _chosen(book: Any, sheet: Any) -> str:
 
 
 def _has_values(sheet: Any) -> bool:
-    return any(is_value(cell_text(value)) for row in sheet.to_python(nrows=2 * MARGIN_ROWS) for value in row)
+    return any(is_value(cell) for row in sheet.to_python(nrows=2 * MARGIN_ROWS) for cell in typed_cells(row)[0])
 
 
 def _check_unpacked(content: bytes) -> None:
@@ -118,8 +110,7 @@ def _check_xlsx_extent(xml: bytes) -> None:
     width = max(map(_column_number, set(re.findall(rb' r="([A-Z]{1,3})\d+"[^>/]*>', xml))), default=1)
     last = _FILLED_CELL.findall(xml, max(0, xml.rfind(b"</c>") - 20_000))
     height = max((int(row) for _, row in last), default=1)
-    if height * width > MAX_TABLE_CELLS:
-        check_size(height, width, MAX_TABLE_CELLS)
+    check_cells(height * width)
 
 
 def _check_ods_extent(xml: bytes) -> None:
@@ -140,11 +131,9 @@ def _check_ods_extent(xml: bytes) -> None:
 
 def _error_cells(content: bytes, sheet: str) -> list[tuple[int, int, str]]:
     """Where an xlsx sheet shows #DIV/0! and the like. Calamine gives blanks, which would pass for open ends."""
-    if not content.startswith(_ZIP):
+    if not content.startswith(_ZIP) or "xl/workbook.xml" not in zipfile.ZipFile(io.BytesIO(content)).namelist():
         return []
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            return []
         sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")
         entry = next(entry for entry in sheets if entry.get("name") == sheet)
         link = next(value for key, value in entry.items() if key.endswith("}id"))

@@ -5,8 +5,9 @@ import numpy as np
 from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.layouts.records import AT_ZERO, RecordReader, Records
 from lifetest_core.reading.layouts.tallies import tallied
-from lifetest_core.reading.roles.assignment import Roles, bound_columns
-from lifetest_core.reading.values.statuses import INTERVAL, LEFT, SURVIVED
+from lifetest_core.reading.questions import Question
+from lifetest_core.reading.roles.assignment import Roles, bound_columns, status_columns
+from lifetest_core.reading.values.statuses import INTERVAL, LEFT, SURVIVED, holds_codes, status_of
 
 
 def upper_columns(roles: Roles) -> list[Column]:
@@ -15,6 +16,38 @@ def upper_columns(roles: Roles) -> list[Column]:
         bound_columns(roles, "upper")
         or bound_columns(roles, "end")
         or [c for c in bound_columns(roles, "removals") if len(c.name) == 1]
+    )
+
+
+def layout_of_two_ends(roles: Roles, times: list[Column]) -> str | None:
+    lowers = bound_columns(roles, "lower") or bound_columns(roles, "start")
+    if not lowers or False in (roles.options.lower, roles.options.upper):
+        return None
+    uppers = upper_columns(roles)
+    if uppers and times:
+        if lowers[0].meaning.role == "start":
+            return None
+        raise Question(
+            f"Are the times in column '{times[0].name}', or between '{lowers[0].name}' and '{uppers[0].name}'?",
+            "layout",
+            {times[0].name: {"time": times[0].name}, "Between the two bounds": {"layout": "bounds"}},
+        )
+    if not (uppers or times) or (not uppers and not lowers[0].sample):
+        return None
+    statuses = [c for c in status_columns(roles) if holds_codes(c) or not c.holds_numbers] + roles.every("status")
+    by_interval = any(status_of(cell) in (LEFT, INTERVAL) for column in statuses for cell in column.sample)
+    tallied = {column.meaning.side for column in roles.numeric("status", "count")} >= {"failed", "survived"}
+    if uppers and (lowers[0].meaning.role == "lower" or by_interval or tallied or not statuses):
+        return "bounds"
+    first, last = lowers[0].name, (uppers or times)[0].name
+    raise Question(
+        f"What do columns '{first}' and '{last}' hold?",
+        "layout",
+        {
+            "Two inspections, with any failure between them": {"layout": "bounds", "lower": first, "upper": last},
+            "Two readings of a clock, and the life is their difference": {"start": first, "end": last},
+            f"The life is '{last}' alone": {"time": last},
+        },
     )
 
 

@@ -1,31 +1,22 @@
 """Telling which layout a table has, and so which roles to look for."""
 
-from string import ascii_uppercase
 from typing import Any
 
 from lifetest_core.errors import DataError
-from lifetest_core.reading.files.table import Column
-from lifetest_core.reading.layouts.bounds import find_bounds, upper_columns
-from lifetest_core.reading.layouts.group_columns import are_groups, find_group_columns
+from lifetest_core.reading.layouts.bounds import find_bounds, layout_of_two_ends
+from lifetest_core.reading.layouts.group_columns import are_groups, are_lettered, find_group_columns
 from lifetest_core.reading.layouts.removals import find_removals
 from lifetest_core.reading.layouts.service_dates import find_dates
 from lifetest_core.reading.layouts.tallies import find_tallies
 from lifetest_core.reading.layouts.time_and_status import find_time
 from lifetest_core.reading.layouts.two_lists import are_lists, find_lists
 from lifetest_core.reading.questions import Question
-from lifetest_core.reading.roles.assignment import Roles, bound_columns, counts_off, date_columns
+from lifetest_core.reading.roles.assignment import Roles, date_columns
 from lifetest_core.reading.roles.count_column import find_count
 from lifetest_core.reading.roles.group_and_stress_columns import find_group, find_stresses
 from lifetest_core.reading.roles.status_column import find_status
 from lifetest_core.reading.values.cell_patterns import any_number_in
-from lifetest_core.reading.values.statuses import (
-    INTERVAL,
-    LEFT,
-    distinct_values,
-    holds_codes,
-    holds_status_words,
-    status_of,
-)
+from lifetest_core.reading.values.statuses import distinct_values, holds_codes
 
 
 def find_roles(roles: Roles) -> None:
@@ -38,12 +29,8 @@ def find_roles(roles: Roles) -> None:
             questions.append(question)
     if roles.layout is None and roles.every("time"):
         group = roles.one("group")
-        fits = {
-            "removals": roles.every("removals"),
-            "status": roles.every("status"),
-            "flag": group and distinct_values(group) == {"0", "1"},
-        }
-        roles.layout = next((layout for layout, fit in fits.items() if fit), "times")
+        plain = "flag" if group and distinct_values(group) == {"0", "1"} else "times"
+        roles.layout = next((layout for layout in ("removals", "status") if roles.every(layout)), plain)
     if questions:
         raise questions[0]
 
@@ -73,53 +60,14 @@ def _guessed(roles: Roles) -> str | None:
     if not roles.table.has_header:
         return _without_header(roles)
     times = [column for column in roles.numeric("time") if "date" not in column.meaning.words]
-    if layout := _from_two_ends(roles, times):
+    if layout := layout_of_two_ends(roles, times):
         return layout
     if not [column for column in times if not column.meaning.vague] and len(date_columns(roles)) > 1:
         return "dates"
     if are_lists(roles):
         return "lists"
-    letters = [column.name for column in roles.table.columns]
-    if len(letters) > 1 and letters == list(ascii_uppercase[: len(letters)]) and _are_all_times(roles):
-        return "columns"
-    return "columns" if are_groups(roles, times or roles.numeric("", "stress", "group", "flag")) else None
-
-
-def _are_all_times(roles: Roles) -> bool:
-    return all(c.holds_numbers and not holds_codes(c) and not counts_off(c) for c in roles.table.columns)
-
-
-def _from_two_ends(roles: Roles, times: list[Column]) -> str | None:
-    lowers = bound_columns(roles, "lower") or bound_columns(roles, "start")
-    if not lowers or False in (roles.options.lower, roles.options.upper):
-        return None
-    uppers = upper_columns(roles)
-    if uppers and times:
-        if lowers[0].meaning.role == "start":
-            return None
-        raise Question(
-            f"Are the times in column '{times[0].name}', or between '{lowers[0].name}' and '{uppers[0].name}'?",
-            "layout",
-            {times[0].name: {"time": times[0].name}, "Between the two bounds": {"layout": "bounds"}},
-        )
-    if not (uppers or times) or (not uppers and not lowers[0].sample):
-        return None
-    statuses = [c for c in roles.free() if c.meaning.role in ("status", "censor") or holds_status_words(c)]
-    statuses = [c for c in statuses if holds_codes(c) or not c.holds_numbers] + roles.every("status")
-    by_interval = any(status_of(cell) in (LEFT, INTERVAL) for column in statuses for cell in column.sample)
-    tallied = {column.meaning.side for column in roles.numeric("status", "count")} >= {"failed", "survived"}
-    if uppers and (lowers[0].meaning.role == "lower" or by_interval or tallied or not statuses):
-        return "bounds"
-    first, last = lowers[0].name, (uppers or times)[0].name
-    raise Question(
-        f"What do columns '{first}' and '{last}' hold?",
-        "layout",
-        {
-            "Two inspections, with any failure between them": {"layout": "bounds", "lower": first, "upper": last},
-            "Two readings of a clock, and the life is their difference": {"start": first, "end": last},
-            f"The life is '{last}' alone": {"time": last},
-        },
-    )
+    grouped = are_lettered(roles) or are_groups(roles, times or roles.numeric("", "stress", "group", "flag"))
+    return "columns" if grouped else None
 
 
 def _without_header(roles: Roles) -> str | None:
@@ -127,7 +75,7 @@ def _without_header(roles: Roles) -> str | None:
     if len(date_columns(roles)) > 1 and not roles.numeric():
         return "dates"
     numeric = [column for column in roles.numeric() if not holds_codes(column)]
-    numeric = [column for column in numeric if not (column is columns[0] and counts_off(column))] or numeric
+    numeric = [column for column in numeric if not (column is columns[0] and column.is_row_numbers)] or numeric
     if len(numeric) < 2:
         return None
     if numeric == columns and len(columns) > 2:

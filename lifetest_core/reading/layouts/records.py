@@ -1,6 +1,6 @@
 """What the layouts share: rows as bounds and counts, with the faults found on the way."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Records:
     lower: np.ndarray
     upper: np.ndarray
     count: np.ndarray
-    faults: list[Fault] = field(default_factory=list)
+    faults: list[Fault]
     group: str | None = None
 
 
@@ -59,8 +59,7 @@ class RecordReader:
     def statuses(self, faults: list[Fault]) -> np.ndarray | None:
         if not (column := self.roles.one("status")):
             return None
-        kinds, note = statuses_in(column, self.roles.options.failed)
-        self.notes.append(note)
+        kinds = statuses_in(column, self.roles.options.failed, self.notes)
         faults.append(Fault((kinds == UNKNOWN) & ~column.filled, column, "the status is missing"))
         faults.append(Fault(kinds == UNKNOWN, column, "not a known status, such as failed or censored"))
         return kinds

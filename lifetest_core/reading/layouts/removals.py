@@ -9,13 +9,15 @@ from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_PLANNED_UNITS
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.questions import Question
-from lifetest_core.reading.roles.assignment import Roles, holds_whole_numbers
+from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.roles.status_column import is_yes_or_no
+from lifetest_core.schemes import Progressive
+from lifetest_core.schemes.plans import recorded_under
 
 
 def find_removals(roles: Roles) -> None:
     named = [column for column in roles.free("removals") if column.holds_numbers]
-    named = [column for column in named if len(column.name) > 1 or holds_whole_numbers(column)]
+    named = [column for column in named if len(column.name) > 1 or column.holds_whole_numbers]
     if roles.layout == "removals" or (roles.layout in (None, "status", "flag") and named and roles.is_open("removals")):
         if not roles.layout and not roles.free("status", "censor") and roles.is_open("status"):
             _check_not_flags(roles, named[0])
@@ -34,9 +36,6 @@ def _check_not_flags(roles: Roles, column: Column) -> None:
 
 def under_removals(failures: LifeData, removals: np.ndarray) -> LifeData:
     """The failures with the survivors that left at each, under one plan for each group or stress level."""
-    from lifetest_core.schemes import Progressive
-    from lifetest_core.schemes.plans import recorded_under
-
     if not failures.exact.all():
         raise DataError(
             "With a column of removals every row must be a failure, since the removals are the survivors. "

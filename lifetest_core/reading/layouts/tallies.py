@@ -6,7 +6,7 @@ from lifetest_core.errors import DataError
 from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.layouts.records import AT_ZERO, RecordReader, Records
 from lifetest_core.reading.questions import Question
-from lifetest_core.reading.roles.assignment import Roles, holds_whole_numbers, sampled_values
+from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.values.statuses import distinct_values, holds_codes, holds_status_words
 
 
@@ -17,15 +17,15 @@ def find_tallies(roles: Roles) -> None:
             raise DataError("The layout 'tallies' needs count=[failures' column, survivors' column].")
         return
     sides = [[c for c in roles.free("count", "status") if c.meaning.side == side] for side in ("failed", "survived")]
-    failed, survived = (next((c for c in side if holds_whole_numbers(c)), None) for side in sides)
-    survived = survived or next((c for c in roles.free("removals") if holds_whole_numbers(c)), None)
+    failed, survived = (next((c for c in side if c.holds_whole_numbers), None) for side in sides)
+    survived = survived or next((c for c in roles.free("removals") if c.holds_whole_numbers), None)
     if not failed:
         if roles.layout == "tallies":
             raise roles.which("count", "the numbers failed", roles.numeric())
         return
     sizes = [column for column in roles.numeric("count") if not column.meaning.side]
     # A status of 0, 1 and 2 is as likely as such counts, so only a larger number or the header settles it.
-    counting = failed.meaning.role == "count" or (max(sampled_values(failed)) > 2 and len({*failed.sample}) > 2)
+    counting = failed.meaning.role == "count" or (max(failed.sampled_numbers) > 2 and len({*failed.sample}) > 2)
     flags = holds_codes(failed) and survived and holds_codes(survived)
     if roles.layout != "tallies" and (not (counting or survived) or (flags and sizes)):
         return

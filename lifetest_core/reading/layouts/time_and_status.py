@@ -7,7 +7,7 @@ from lifetest_core.errors import DataError
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.layouts.group_columns import column_records
 from lifetest_core.reading.layouts.records import RecordReader, Records
-from lifetest_core.reading.roles.assignment import Roles, counts_off
+from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.values.statuses import holds_codes
 
 
@@ -26,14 +26,13 @@ def find_time(roles: Roles) -> None:
         plain = []
     numeric = [column for column in roles.numeric() if column.meaning.role != "id"]
     varied = [column for column in numeric if not holds_codes(column)] or numeric
-    unnamed = [c for c in varied if c.meaning.role in ("", "status", "end", "as_of") and not counts_off(c)]
+    unnamed = [c for c in varied if c.meaning.role in ("", "status", "end", "as_of") and not c.is_row_numbers]
     unnamed = [column for column in unnamed if not (column.meaning.side and len(column.name) == 1)]
     alone = numeric if len(roles.table.columns) == 1 or (len(numeric) == 1 and not numeric[0].named) else []
     candidates = plain or [column for column in named if not column.meaning.vague] or named or unnamed or alone
-    if len(candidates) > 1:
-        raise roles.which("time", "the times", candidates, **_ways_to_use_all(candidates))
-    if not candidates:
-        raise roles.which("time", "the times", roles.numeric())
+    if len(candidates) != 1:
+        ways = _ways_to_use_all(candidates) if candidates else {}
+        raise roles.which("time", "the times", candidates or roles.numeric(), **ways)
     roles.require("time", "the times", candidates)
 
 

@@ -65,10 +65,8 @@ def to_lifedata(roles: Roles) -> LifeData:
     codes, groups = in_order_of_appearance(codes, names)
     if unused := [f"'{column.name}'" for column in roles.free()]:
         notes.append(f"Columns not used: {first_few(unused)}.")
-    lower, upper, count = (
-        np.concatenate([getattr(part, name)[own] for part, own in zip(parts, kept, strict=True)])
-        for name in ("lower", "upper", "count")
-    )
+    pieces = [(part.lower[own], part.upper[own], part.count[own]) for part, own in zip(parts, kept, strict=True)]
+    lower, upper, count = map(np.concatenate, zip(*pieces, strict=True))
     levels = {name: values[rows] for name, values in stresses.items()}
     data = LifeData(lower, upper, count, codes, groups, levels, unit=_unit(reader.units, roles.options.unit))
     if removals is not None:
@@ -78,12 +76,8 @@ def to_lifedata(roles: Roles) -> LifeData:
 
 
 def _roles_note(roles: Roles) -> str:
-    parts = [
-        f"{what} from {first_few([repr(column.name) for column in roles.every(argument)])}"
-        for argument, what in _ROLE_NAMES.items()
-        if roles.every(argument)
-    ]
-    return f"Took {'; '.join(parts)}."
+    taken = {what: [repr(column.name) for column in roles.every(argument)] for argument, what in _ROLE_NAMES.items()}
+    return f"Took {'; '.join(f'{what} from {first_few(names)}' for what, names in taken.items() if names)}."
 
 
 def _unit(found: list[str], given: str | None) -> str:

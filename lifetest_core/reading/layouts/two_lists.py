@@ -4,49 +4,37 @@ from lifetest_core.errors import DataError
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.layouts.records import RecordReader, Records
 from lifetest_core.reading.questions import Question
-from lifetest_core.reading.roles.assignment import Roles, sampled_values
-from lifetest_core.reading.values.statuses import FAILED, SURVIVED, distinct_values, holds_codes, holds_status_words
+from lifetest_core.reading.roles.assignment import Roles, status_columns
+from lifetest_core.reading.values.statuses import FAILED, SURVIVED, distinct_values, holds_codes
 
 
 def _lists_of(roles: Roles, side: str) -> list[Column]:
-    return [
-        column
-        for column in roles.free("time", "status")
-        if column.meaning.side == side and (column.holds_numbers or not column.sample)
-    ]
-
-
-def failure_lists(roles: Roles) -> list[Column]:
-    return _lists_of(roles, "failed")
+    return [c for c in roles.free("time", "status") if c.meaning.side == side and (c.holds_numbers or not c.sample)]
 
 
 def survivor_lists(roles: Roles) -> list[Column]:
-    # Zeros down a full column are codes or counts, and not the ages of survivors.
-    return [
-        column
-        for column in _lists_of(roles, "survived")
-        if column.meaning.role == "time"
-        or not (
-            distinct_values(column) in ({"0"}, {"1"}, {"0", "1"})
-            or (column.filled.all() and (holds_codes(column) or 0 in sampled_values(column)))
-        )
-    ]
+    return [column for column in _lists_of(roles, "survived") if column.meaning.role == "time" or not _is_coded(column)]
+
+
+def _is_coded(column: Column) -> bool:
+    """Zeros down a full column are codes or counts, and not the ages of survivors."""
+    zeros = column.filled.all() and (holds_codes(column) or 0 in column.sampled_numbers)
+    return bool(zeros) or distinct_values(column) in ({"0"}, {"1"}, {"0", "1"})
 
 
 def are_lists(roles: Roles) -> bool:
     survivors = survivor_lists(roles)
     if not survivors or any(not c.meaning.side and not c.holds_dates for c in roles.free("time")):
         return False
-    lists = survivors + failure_lists(roles)
-    statuses = [c for c in roles.free() if c.meaning.role in ("status", "censor") or holds_status_words(c)]
-    if any(column not in lists and column.sample for column in statuses):
+    lists = survivors + _lists_of(roles, "failed")
+    if any(column not in lists and column.sample for column in status_columns(roles)):
         return False
     return len(lists) > len(survivors) or (len(survivors[0].name) > 1 and not roles.numeric(""))
 
 
 def find_lists(roles: Roles) -> None:
     if not roles.every("time"):
-        lists = [failure_lists(roles), survivor_lists(roles)]
+        lists = [_lists_of(roles, "failed"), survivor_lists(roles)]
         if not all(lists) and len(pair := roles.numeric("", "time", "status")) == 2:
             lists = [[column] for column in sorted(pair, key=lambda column: column.meaning.side == "survived")]
         if not any(lists) or max(map(len, lists)) > 1:

@@ -6,8 +6,8 @@ from lifetest_core.errors import DataError
 from lifetest_core.reading.files.table import Column, Table
 from lifetest_core.reading.options import COLUMN_ARGUMENTS, Options
 from lifetest_core.reading.questions import Question
-from lifetest_core.reading.values.cell_patterns import any_number_in
 from lifetest_core.reading.values.dates import holds_day_numbers
+from lifetest_core.reading.values.statuses import holds_status_words
 
 _MOST_CHOICES = 12
 
@@ -55,12 +55,10 @@ class Roles:
 
     def require(self, argument: str, what: str, candidates: list[Column]) -> None:
         """Give the part to the only candidate, or ask."""
-        if self.every(argument):
-            return
         if len(candidates) == 1 and self.is_open(argument):
             self.assign(argument, candidates[0])
-            return
-        raise self.which(argument, what, candidates or [column for column in self.free() if column.sample])
+        elif not self.every(argument):
+            raise self.which(argument, what, candidates or [column for column in self.free() if column.sample])
 
     def which(self, argument: str, what: str, candidates: list[Column], **more: dict[str, Any]) -> DataError:
         if not candidates:
@@ -78,36 +76,19 @@ class Roles:
         return arguments
 
 
-def sampled_values(column: Column) -> list[float]:
-    return [number.value for cell in column.sample if (number := any_number_in(cell))]
-
-
-def holds_whole_numbers(column: Column) -> bool:
-    return column.holds_numbers and all(value % 1 == 0 for value in sampled_values(column))
-
-
-def counts_off(column: Column) -> bool:
-    """Whether a column runs 1, 2, 3 or the like, as row numbers do."""
-    cells = column.cells[:50].tolist()
-    if len(cells) < 3 or not all(cell.isdecimal() and len(cell) < 16 for cell in cells):
-        return False
-    return {int(after) - int(before) for before, after in zip(cells, cells[1:], strict=False)} in ({1}, {-1})
-
-
 def date_columns(roles: Roles) -> list[Column]:
     """Columns of dates, among them those that a spreadsheet has left as day numbers."""
-    free = [column for column in roles.free() if column.meaning.role != "id"]
     has_dates = any("date" in column.meaning.words for column in roles.table.columns)
-    return [
-        column
-        for column in free
-        if column.holds_dates
-        or "date" in column.meaning.words
-        or (has_dates and column.meaning.role in ("start", "end", "as_of") and holds_day_numbers(column))
-    ]
+    serial = [column for column in roles.free("start", "end", "as_of") if has_dates and holds_day_numbers(column)]
+    free = [column for column in roles.free() if column.meaning.role != "id"]
+    return [column for column in free if column.holds_dates or "date" in column.meaning.words or column in serial]
 
 
 def bound_columns(roles: Roles, *meanings: str) -> list[Column]:
     """Columns that could be bounds, which may be open in every row."""
     undated = [column for column in roles.free(*meanings) if column not in date_columns(roles)]
     return [c for c in undated if c.holds_numbers or all("inf" in cell.lower() for cell in c.sample)]
+
+
+def status_columns(roles: Roles) -> list[Column]:
+    return [c for c in roles.free() if c.meaning.role in ("status", "censor") or holds_status_words(c)]

@@ -2,7 +2,7 @@
 
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.questions import Question
-from lifetest_core.reading.roles.assignment import Roles, counts_off, holds_whole_numbers
+from lifetest_core.reading.roles.assignment import Roles
 
 
 def find_count(roles: Roles) -> None:
@@ -15,9 +15,9 @@ def find_count(roles: Roles) -> None:
         raise roles.which("count", "the number of units in each row", likely, **{"None": {"count": False}})
     if sure or (likely and not _may_be_labels(likely[0])):
         roles.assign("count", likely[0])
-    elif likely and counts_off(likely[0]) and likely[0] is roles.table.columns[0]:
+    elif likely and likely[0].is_row_numbers and likely[0] is roles.table.columns[0]:
         return
-    elif doubtful := likely or [column for column in roles.free("weight") if holds_whole_numbers(column)]:
+    elif doubtful := likely or [column for column in roles.free("weight") if column.holds_whole_numbers]:
         raise Question(
             f"Is column '{doubtful[0].name}' the number of units that each row stands for?",
             "count",
@@ -27,4 +27,4 @@ def find_count(roles: Roles) -> None:
 
 def _may_be_labels(column: Column) -> bool:
     """Under a header such as "number", values that never repeat may be serial numbers, or the units at risk."""
-    return counts_off(column) or len(set(column.sample)) == len(column.sample) > 7
+    return column.is_row_numbers or len(set(column.sample)) == len(column.sample) > 7

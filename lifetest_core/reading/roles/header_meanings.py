@@ -68,6 +68,7 @@ def _role(header: str, stem: list[str], every: frozenset[str], has_side: bool) -
     stressed = every & (known.STRESS | known.STRESS_UNITS) or _DEGREES.search(header)
     edges = set(stem[:1] + stem[-1:])
     counting = bool(said & known.VAGUE_COUNT) or "#" in header
+    flagging = (censoring and "interval" in said) or said & {"status", "indicator", "flag"}
     rules = (
         ("as_of", _AS_OF.search(phrase) and not timed, False),
         ("other", said & known.DERIVED, False),
@@ -78,11 +79,7 @@ def _role(header: str, stem: list[str], every: frozenset[str], has_side: bool) -
         ("upper", said & known.UPPER and not (has_side and "censored" in said or censoring), False),
         ("start", said & known.START or "from" in edges or re.search("last insp|in service( date)?$", phrase), False),
         ("end", (said & known.END or "to" in edges) and not said & {"status"}, False),
-        (
-            "time",
-            timed and not (censoring and "interval" in said or said & {"status", "indicator", "flag"}),
-            said <= known.VAGUE_TIME,
-        ),
+        ("time", timed and not flagging, said <= known.VAGUE_TIME),
         ("removals", said & known.REMOVALS and "date" not in said, False),
         ("count", said & known.COUNT or (counting and (has_side or said & {"of", "in"})), False),
         ("censor", censoring, False),

@@ -7,25 +7,16 @@ from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.roles.header_meanings import words_in
+from lifetest_core.reading.values import statuses
 from lifetest_core.reading.values.cell_patterns import is_missing
-from lifetest_core.reading.values.statuses import (
-    SURVIVED,
-    UNKNOWN,
-    distinct_values,
-    holds_codes,
-    holds_status_words,
-    status_of,
-    status_question,
-    statuses_in,
-)
+from lifetest_core.reading.values.statuses import distinct_values, holds_codes, holds_status_words, status_of
 
 _NO_STATUS = ("lists", "columns", "tallies", "times")
 
 
 def find_status(roles: Roles) -> None:
-    if roles.layout in _NO_STATUS or roles.every("status"):
-        return
-    if roles.options.status is False and roles.layout != "status":
+    turned_off = roles.options.status is False and roles.layout != "status"
+    if turned_off or roles.layout in _NO_STATUS or roles.every("status"):
         return
     named = [column for column in roles.free("status", "censor") if not column.holds_dates]
     named = [column for column in named if column.meaning.role == "censor" or _may_be_status(column)]
@@ -63,7 +54,7 @@ def _dates_of_failure(roles: Roles) -> list[Column]:
 
 def _reading(roles: Roles, column: Column) -> np.ndarray | None:
     try:
-        return statuses_in(column, roles.options.failed).kinds
+        return statuses.statuses_in(column, roles.options.failed, notes=[])
     except DataError:
         return None
 
@@ -75,7 +66,10 @@ def _agreed(roles: Roles, candidates: list[Column]) -> Column:
     if readings:
         first, *others = readings.values()
         same = [
-            (first == UNKNOWN) | (kinds == UNKNOWN) | ((first == SURVIVED) == (kinds == SURVIVED)) for kinds in others
+            (first == statuses.UNKNOWN)
+            | (kinds == statuses.UNKNOWN)
+            | ((first == statuses.SURVIVED) == (kinds == statuses.SURVIVED))
+            for kinds in others
         ]
         rivals = [column for column in candidates if column not in readings and holds_codes(column)]
         # A second column of codes may be the real status, unless it only restates the first.
@@ -119,7 +113,7 @@ def _doubtful_status(roles: Roles, empty: list[Column]) -> None:
 
 def _settle_status(roles: Roles, doubtful: list[Column]) -> None:
     if doubtful and roles.options.failed is None:
-        raise status_question(doubtful[0], may_be_other=roles.is_open("group") and bool(doubtful[0].sample))
+        raise statuses.status_question(doubtful[0], may_be_other=roles.is_open("group") and bool(doubtful[0].sample))
     if doubtful:
         roles.require("status", "the status", doubtful)
 
@@ -127,8 +121,12 @@ def _settle_status(roles: Roles, doubtful: list[Column]) -> None:
 def _speaks_of_survival(cell: str) -> bool:
     said = words_in(cell)
     denied = bool({"no", "not", "never", "without"} & {*said} and known.FAILED & {*said})
-    return denied or bool((known.SURVIVED | known.STOPPED) & {*said}) or (len(cell) > 1 and status_of(cell) == SURVIVED)
+    return (
+        denied
+        or bool((known.SURVIVED | known.STOPPED) & {*said})
+        or (len(cell) > 1 and status_of(cell) == statuses.SURVIVED)
+    )
 
 
 def _has_survivors(column: Column) -> bool:
-    return bool(column.where(lambda cell: is_missing(cell) or status_of(cell) == SURVIVED).any())
+    return bool(column.where(lambda cell: is_missing(cell) or status_of(cell) == statuses.SURVIVED).any())

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from lifetest_core.reading.roles.header_meanings import is_time_unit
+
 _MISSING = {"", "*", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "nat", "<na>", "null", "none"}
 _INFINITE = {"inf", "+inf", "infinity", "+infinity", "∞", "+∞"}
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -21,11 +23,9 @@ MONTHS = {name[:size]: n for n, name in enumerate(_MONTH_NAMES.split(), 1) for s
 
 
 def _digits(mark: str, thousands: str) -> re.Pattern[str]:
-    # The second form of grouping is the Indian one, 1,23,456.
-    grouped = (
-        rf"[1-9]\d{{0,2}}([{thousands}'’ ])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
-    )
-    return re.compile(rf"(?:\d*|{grouped})(?:[{mark}]\d*)?")
+    in_threes = rf"[1-9]\d{{0,2}}([{thousands}'’ ])\d{{3}}(?:\1\d{{3}})*"
+    indian = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"  # 1,23,456
+    return re.compile(rf"(?:\d*|{in_threes}|{indian})(?:[{mark}]\d*)?")
 
 
 _DIGITS = {".": _digits(".", ","), ",": _digits(",", ".")}
@@ -75,12 +75,18 @@ def is_date(cell: str) -> bool:
     return date_parts(cell) is not None
 
 
+def is_value(cell: str) -> bool:
+    """Whether a cell is a time or a date. "32 kV" is not: it may well head a column."""
+    number = any_number_in(cell)
+    return is_date(cell) if number is None else not number.unit or is_time_unit(number.unit)
+
+
 def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
-def is_infinite(cell: str) -> bool:
-    return cell.lower() in _INFINITE
+def infinity_in(cell: str) -> Number | None:
+    return Number(float("-inf" if cell[0] == "-" else "inf")) if cell.removeprefix("-").lower() in _INFINITE else None
 
 
 def spreadsheet_safe(text: str) -> str:

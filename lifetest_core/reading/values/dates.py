@@ -21,10 +21,8 @@ def holds_day_numbers(column: Column) -> bool:
 
 def day_comes_first(columns: list[Column], dayfirst: bool | None, notes: list[str]) -> bool:
     cells = ((column, date_parts(cell)) for column in columns for cell in column.levels[0] if not cell[:4].isdecimal())
-    open_to_doubt = [
-        (column, found) for column, found in cells if found and found[1].isdecimal() and found[3].isdecimal()
-    ]
-    swappable = [(column, found) for column, found in open_to_doubt if int(found[1]) != int(found[3])]
+    in_digits = [(column, found) for column, found in cells if found and found[1].isdecimal() and found[3].isdecimal()]
+    swappable = [(column, found) for column, found in in_digits if int(found[1]) != int(found[3])]
     if not swappable:
         return True
     if dayfirst is None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.questions import Question
-from lifetest_core.reading.values.cell_patterns import Number, any_number_in, is_infinite, is_missing, number_in
+from lifetest_core.reading.values.cell_patterns import any_number_in, infinity_in, is_missing, number_in
 
 _PLAIN = {mark: re.compile(rf"[0-9]+(?:[{mark}][0-9]+)?(?:[eE][-+]?[0-9]+)?\+?") for mark in ".,"}
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -44,8 +44,6 @@ class NumberReader:
         return _spelled_numbers(column, mark, faults)
 
     def _mark(self, column: Column, points: list[str], commas: list[str]) -> str:
-        if not commas and not points:
-            return "."
         if votes := _votes(points + commas):
             return votes.most_common(1)[0][0]
         doubtful = [cell for cell in points + commas if any_number_in(cell)]
@@ -114,7 +112,7 @@ def _spelled_numbers(column: Column, mark: str, faults: list[Fault]) -> Numbers:
             values[at] = float(cell.replace(",", "."))
         elif is_missing(cell):
             missing[at] = True
-        elif number := _infinity(cell) or number_in(cell, "." if at in typed else mark):
+        elif number := infinity_in(cell) or number_in(cell, "." if at in typed else mark):
             values[at], sides[at] = number.value, number.side
             if number.unit:
                 units[at] = number.unit
@@ -127,7 +125,3 @@ def _spelled_numbers(column: Column, mark: str, faults: list[Fault]) -> Numbers:
     odd[[at for at, own in units.items() if own.lower().rstrip("s") != unit.lower().rstrip("s") or not unit]] = True
     faults.append(Fault(odd[codes], column, "not a number in the same unit as the rest of the column"))
     return Numbers(values[codes], sides[codes], missing[codes], unit)
-
-
-def _infinity(cell: str) -> Number | None:
-    return Number(-np.inf if cell[0] == "-" else np.inf) if is_infinite(cell.removeprefix("-")) else None

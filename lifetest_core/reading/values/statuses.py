@@ -1,7 +1,7 @@
 """Which rows a status column marks as failed."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -23,11 +23,6 @@ _KINDS = {
 }
 _MOST_VALUES = 200
 _MOST_OFFERED = 8
-
-
-class Statuses(NamedTuple):
-    kinds: np.ndarray
-    note: str
 
 
 def normal_form(cell: str) -> str:
@@ -69,10 +64,10 @@ def holds_codes(column: Column) -> bool:
     )
 
 
-def statuses_in(column: Column, failed: Any) -> Statuses:
+def statuses_in(column: Column, failed: Any, notes: list[str]) -> np.ndarray:
     if column.holds_dates and failed is None:
-        kinds = np.select([column.where(is_date), column.where(is_missing)], [FAILED, SURVIVED], UNKNOWN)
-        return Statuses(kinds, f"Column '{column.name}': a date read as failed; no date as still running.")
+        notes.append(f"Column '{column.name}': a date read as failed; no date as still running.")
+        return np.select([column.where(is_date), column.where(is_missing)], [FAILED, SURVIVED], UNKNOWN)
     cells, codes = column.levels
     if len(cells) > _MOST_VALUES:
         raise Question(
@@ -94,8 +89,8 @@ def statuses_in(column: Column, failed: Any) -> Statuses:
         for kind, name in _KIND_NAMES.items()
         if (values := [spellings[key] or "a blank" for key in spellings if meanings.get(key) == kind])
     ]
-    kinds = np.array([meanings.get(key, UNKNOWN) for key in keys], dtype=np.int8)[codes]
-    return Statuses(kinds, f"Column '{column.name}': {'; '.join(readings)}.")
+    notes.append(f"Column '{column.name}': {'; '.join(readings)}.")
+    return np.array([meanings.get(key, UNKNOWN) for key in keys], dtype=np.int8)[codes]
 
 
 def _as_told(column: Column, spellings: dict[str, str], failed: Any) -> dict[str, int]:
