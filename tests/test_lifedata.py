@@ -124,3 +124,60 @@ def test_typed_sizes_and_numbers_are_checked(value):
 
 def test_numpy_numbers_become_plain_ones():
     assert repr((limits.whole("n", np.float64(3), 0, 9), limits.number("t", np.int64(3)))) == "(3, 3.0)"
+
+
+LATE = replace(
+    MIXED, mode=[1, -1, -1, 0], modes=("seal", "shaft"), entry=[0, 7, 1, 2], truncated_above=[9, INF, INF, 4]
+)
+
+
+def test_a_lower_bound_of_zero_is_the_entry_age():
+    assert LATE.lower.tolist() == [5, 7, 1, 2] and LATE.truncated
+
+
+def test_columns_that_say_nothing_are_dropped_and_leave_the_digest_alone():
+    same = replace(MIXED, mode=[-1] * 4, entry=[0] * 4, truncated_above=[INF] * 4)
+    assert (same.mode, same.entry, same.truncated_above, same.truncated) == (None, None, None, False)
+    assert same.digest == MIXED.digest
+    assert (
+        LifeData([5, 7], [5, INF], [1, 2]).digest == "cc41fd1a014bad510efc5e91552b3ec6da8c1f7ac3851dc68de6a5d079fee315"
+    )
+
+
+def test_modes_and_truncation_are_carried_everywhere():
+    changes = [{}, {"modes": ("a", "b")}, {"mode": [0, -1, -1, 0]}, {"entry": None}, {"truncated_above": None}]
+    assert len({replace(LATE, **change).digest for change in changes}) == len(changes)
+    assert pickle.loads(pickle.dumps(LATE)).digest == LATE.digest
+    first = LATE.select(np.array([0]))
+    assert (first.mode.tolist(), first.modes, first.entry, first.truncated_above.tolist()) == (
+        [1],
+        LATE.modes,
+        None,
+        [9],
+    )
+    assert LATE.to_frame()["mode"].tolist() == ["shaft", "", "unknown", "seal"]
+    assert LATE.summary().split("; ")[1:] == [
+        "2 failure modes, with 2 failures of unknown mode",
+        "15 entered late",
+        "4 known only because they failed",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"mode": [2, -1, -1, 0]}, "Row 1 has a mode that is neither"),
+        ({"mode": [0, 0, 0, 0]}, "Row 2 has a failure mode, but did not fail"),
+        ({"mode": None}, "needs the mode of each row"),
+        ({"modes": ("a", "a")}, "name of its own"),
+        ({"entry": [0, 0]}, "one value for each row"),
+        ({"entry": [0, math.nan, 0, 0]}, "Row 2 has an entry age that is negative or not a number"),
+        ({"entry": [5, 0, 0, 0]}, "Row 1 has a failure at or before its entry age"),
+        ({"entry": [0, 8, 0, 0]}, "Row 2 has a time before its entry age"),
+        ({"truncated_above": [9, 9, 9, 9]}, "Row 2 has a survivor"),
+        ({"truncated_above": [4, INF, 9, 9]}, "Row 1 has a failure later than"),
+    ],
+)
+def test_impossible_modes_and_truncation_are_refused(change, message):
+    with pytest.raises(DataError, match=message):
+        replace(LATE, **change)

@@ -133,3 +133,61 @@ def test_refusals():
         censoring_distribution(LifeData([0], [1], [1]))
     with pytest.raises(DataError, match="level"):
         estimate(timed([1]), 95)
+
+
+def reliability_at(steps, ages):
+    return np.append(1.0, steps.reliability)[np.searchsorted(steps.time, ages, side="right")]
+
+
+def test_late_entry_matches_risk_sets_counted_one_by_one():
+    rng = np.random.default_rng(1)
+    entry, failed, count = rng.integers(2, 9, 80), rng.random(80) < 0.7, rng.integers(1, 4, 80)
+    times = entry + rng.integers(1, 9, 80)
+    steps = estimate(LifeData(times, np.where(failed, times, INF), count, entry=entry))
+    hazards = [count[failed & (times == t)].sum() / count[(entry < t) & (t <= times)].sum() for t in steps.time]
+    assert_allclose(steps.reliability, np.cumprod(1 - np.array(hazards)), atol=1e-12)
+    assert (steps.title, steps.given_after) == ("Kaplan-Meier, given survival to 2", 2)
+
+
+def test_truncation_above_matches_the_product_limit_in_reversed_time():
+    rng = np.random.default_rng(2)
+    times, limit = rng.weibull(1.5, 300), rng.uniform(0.2, 2, 300)
+    times, limit = times[times <= limit], limit[times <= limit]
+    steps = estimate(LifeData(times, times, np.ones(len(times)), truncated_above=limit))
+    ages = np.sort(times)
+    staying = [1 - 1 / np.sum((times <= t) & (t <= limit)) for t in ages]
+    assert_allclose(1 - reliability_at(steps, ages), [np.prod(staying[i + 1 :]) for i in range(len(ages))], atol=1e-5)
+    assert steps.title.startswith("Turnbull, given failure by") and steps.given_by == limit.max()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_truncated_inspections_reach_the_maximum_that_a_general_search_finds(seed):
+    rng = np.random.default_rng(seed)
+    entry, limit, life = rng.integers(0, 4, 150), rng.choice([5, 7, 10], 150), rng.integers(1, 11, 150)
+    entry, limit, life = (column[(entry < life) & (life <= limit)] for column in (entry, limit, life))
+    lower = np.maximum(life - rng.integers(1, 3, len(life)), entry)
+    upper = np.minimum(life + rng.integers(0, 2, len(life)), limit)
+
+    def loglik(cdf):
+        return np.log((cdf[upper] - cdf[lower]) / (cdf[limit] - cdf[entry])).sum()
+
+    best = optimize.minimize(lambda x: -loglik(np.append(0, np.cumsum(x))), np.full(10, 0.1), bounds=[(1e-9, 1)] * 10)
+    steps = estimate(LifeData(lower, upper, np.ones(len(life)), entry=entry, truncated_above=limit))
+    assert loglik(1 - reliability_at(steps, np.arange(11))) == pytest.approx(-best.fun, abs=1e-4)
+    assert steps.title == "Turnbull, given failure by 10"
+
+
+def test_a_curve_does_not_cross_an_age_with_no_unit_at_risk():
+    steps = estimate(LifeData([2, 6, 7, 9], [2, 6, 7, INF], [1, 1, 1, 1], entry=[0, 3, 4, 5]))
+    assert_allclose(steps.reliability, [2 / 3, 1 / 3])
+    assert steps.title == "Kaplan-Meier, given survival to 3 (from 3 of 4 units)"
+
+
+def test_any_small_truncated_sample_gives_a_falling_curve():
+    rng = np.random.default_rng(3)
+    for _ in range(60):
+        entry, lower, upper, limit = np.cumsum(rng.integers(0, 4, (4, 5)), axis=0) + [[0], [1], [1], [1]]
+        survived = rng.random(5) < 0.2
+        upper, limit = np.where(survived, INF, upper), np.where(survived | (rng.random(5) < 0.5), INF, limit)
+        steps = estimate(LifeData(lower, upper, np.ones(5), entry=entry, truncated_above=limit))
+        assert np.all(np.diff(np.r_[1, steps.reliability, 0]) <= 0)

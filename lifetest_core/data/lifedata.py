@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 # An arm of a test is named by its group, by its stress level (a tuple for several stresses), or None if it is alone.
 Arm = str | float | tuple[float, ...] | None
 STRESS_PREFIX = "stress: "  # marks a column as a stress whatever its name
+UNKNOWN_MODE = "unknown"
+_COLUMN_TYPES: dict[str, type] = {"lower": float, "upper": float, "count": float, "group": np.int64, "mode": np.int64}
+_COLUMN_TYPES |= {"entry": float, "truncated_above": float}
 
 
 def _frozen(values: Any, dtype: type) -> np.ndarray:
@@ -35,6 +38,10 @@ class LifeData:
 
     An exact failure has lower == upper, a survivor has upper == inf, and a unit found failed at its first
     inspection has lower == 0. `group` indexes `groups`. Make one with `read` or `simulate`.
+
+    `mode` indexes `modes`, and is -1 for a survivor or a failure whose mode is not known. A mode may have no rows.
+    `entry` is the age at which a unit was first seen, and takes the place of a lower bound of 0. A unit is in the
+    data only because it failed by `truncated_above`. Each is None where it says nothing: all -1, 0 or inf.
     """
 
     lower: np.ndarray
@@ -46,20 +53,36 @@ class LifeData:
     plan: Any = None
     unit: str = ""
     notes: tuple[str, ...] = ()
+    mode: np.ndarray | None = None
+    modes: tuple[str, ...] = ()
+    entry: np.ndarray | None = None
+    truncated_above: np.ndarray | None = None
 
     def __post_init__(self) -> None:
-        for name in ("lower", "upper", "count"):
-            object.__setattr__(self, name, _frozen(getattr(self, name), float))
-        if self.group is not None:
-            object.__setattr__(self, "group", _frozen(self.group, np.int64))
+        for name, dtype in _COLUMN_TYPES.items():
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, _frozen(getattr(self, name), dtype))
         stresses = {name: _frozen(values, float) for name, values in self.stresses.items()}
         object.__setattr__(self, "stresses", MappingProxyType(stresses))
-        object.__setattr__(self, "groups", tuple(self.groups))
-        object.__setattr__(self, "notes", tuple(self.notes))
-        self._check()
+        for name in ("groups", "notes", "modes"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        self._check_columns()
+        if self.entry is not None:
+            found_failed = (self.lower == 0) & (self.entry > 0) & (self.entry < self.upper) & ~self.survived
+            object.__setattr__(self, "lower", _frozen(np.where(found_failed, self.entry, self.lower), float))
+        self._check_rows()
+        if not self.modes:
+            object.__setattr__(self, "mode", None)
+        for name, usual in (("entry", 0), ("truncated_above", np.inf)):
+            if np.all(getattr(self, name) == usual):
+                object.__setattr__(self, name, None)
 
-    def _check(self) -> None:
-        columns = [self.upper, self.count, *self.stresses.values(), *([] if self.group is None else [self.group])]
+    def _columns(self) -> dict[str, np.ndarray]:
+        """The fields that have a value for each row, but for the stresses."""
+        return {name: column for name in _COLUMN_TYPES if (column := getattr(self, name)) is not None}
+
+    def _check_columns(self) -> None:
+        columns = [*self._columns().values(), *self.stresses.values()]
         if self.lower.ndim != 1 or any(column.shape != self.lower.shape for column in columns):
             raise DataError("Every column of the data must have one value for each row.")
         if not 0 < len(self) <= MAX_ROWS:
@@ -69,6 +92,14 @@ class LifeData:
         used = [] if self.group is None else np.unique(self.group).tolist()
         if used != list(range(len(self.groups))) or len(set(self.groups)) < len(used):
             raise DataError("Each group needs a name of its own and at least one row.")
+        if len(self.modes) > MAX_GROUPS:
+            raise DataError(f"The data has {len(self.modes):,} failure modes; the limit is {MAX_GROUPS}.")
+        if len(set(self.modes)) < len(self.modes) or not all(isinstance(name, str) and name for name in self.modes):
+            raise DataError("Each failure mode needs a name of its own.")
+        if self.modes and self.mode is None:
+            raise DataError("The data names failure modes, so it needs the mode of each row: -1 where there is none.")
+
+    def _check_rows(self) -> None:
         faults = {
             "a time that is negative or not a number": ~(np.isfinite(self.lower) & (self.lower >= 0)),
             "a lower bound above its upper bound": ~(self.lower <= self.upper),
@@ -76,6 +107,22 @@ class LifeData:
             "a count that is not a whole number above 0": ~((self.count >= 1) & (self.count == np.floor(self.count))),
             **{f"no number for {name}": ~np.isfinite(values) for name, values in self.stresses.items()},
         }
+        if self.mode is not None:
+            faults["a mode that is neither -1 nor an index into modes"] = (self.mode < -1) | (
+                self.mode >= len(self.modes)
+            )
+            faults["a failure mode, but did not fail"] = (self.mode >= 0) & self.survived
+        if self.entry is not None:
+            faults["an entry age that is negative or not a number"] = ~(np.isfinite(self.entry) & (self.entry >= 0))
+            faults["a failure at or before its entry age"] = self.upper <= self.entry
+            faults["a time before its entry age"] = self.lower < self.entry
+        if self.truncated_above is not None:
+            limit = self.truncated_above
+            faults["no number for truncated_above; give inf where there is none"] = np.isnan(limit)
+            faults["a survivor, though truncated_above says that only failures are known"] = self.survived & (
+                limit < np.inf
+            )
+            faults["a failure later than its truncated_above"] = self.upper > limit
         for fault, rows in faults.items():
             if rows.any():
                 raise DataError(f"Row {rows.argmax() + 1:,} has {fault}.")
@@ -87,7 +134,16 @@ class LifeData:
 
     def __reduce__(self) -> tuple[Any, ...]:
         rows = (self.lower, self.upper, self.count, self.group, self.groups, dict(self.stresses))
-        return LifeData, (*rows, self.plan, self.unit, self.notes)
+        return LifeData, (
+            *rows,
+            self.plan,
+            self.unit,
+            self.notes,
+            self.mode,
+            self.modes,
+            self.entry,
+            self.truncated_above,
+        )
 
     @property
     def exact(self) -> np.ndarray:
@@ -103,6 +159,11 @@ class LifeData:
     def inspected(self) -> np.ndarray:
         """Which rows are failures known only by interval."""
         return ~(self.exact | self.survived)
+
+    @property
+    def truncated(self) -> bool:
+        """Whether some units could have been missed: those that failed before an entry age, or after a limit."""
+        return self.entry is not None or self.truncated_above is not None
 
     @property
     def last_seen(self) -> np.ndarray:
@@ -123,21 +184,16 @@ class LifeData:
         hashed = hashlib.sha256(repr((self.groups, list(self.stresses), self.plan, self.unit)).encode())
         for column in (self.lower, self.upper, self.count, self.group, *self.stresses.values()):
             hashed.update(b"" if column is None else column.tobytes())
+        for label, column in ((self.modes, self.mode), ("entry", self.entry), ("above", self.truncated_above)):
+            hashed.update(b"" if column is None else repr(label).encode() + column.tobytes())
         return hashed.hexdigest()
 
     def select(self, rows: np.ndarray) -> LifeData:
-        """Some of the rows, without the plan, which they no longer follow."""
-        used, group = ((), None) if self.group is None else np.unique(self.group[rows], return_inverse=True)
-        return replace(
-            self,
-            lower=self.lower[rows],
-            upper=self.upper[rows],
-            count=self.count[rows],
-            group=group,
-            groups=tuple(self.groups[index] for index in used),
-            stresses={name: values[rows] for name, values in self.stresses.items()},
-            plan=None,
-        )
+        """Some of the rows, without the plan, which they no longer follow. The modes keep their names and indices."""
+        columns: dict[str, Any] = {name: column[rows] for name, column in self._columns().items()}
+        used, columns["group"] = ((), None) if self.group is None else np.unique(self.group[rows], return_inverse=True)
+        stresses = {name: values[rows] for name, values in self.stresses.items()}
+        return replace(self, **columns, groups=tuple(self.groups[i] for i in used), stresses=stresses, plan=None)
 
     def rows_by_group(self) -> dict[str | None, np.ndarray]:
         if self.group is None:
@@ -157,10 +213,20 @@ class LifeData:
         inspected = self.count[self.inspected].sum()
         how = f" ({inspected:,.0f} found at inspections)" if inspected else ""
         running = self.units - self.failures
-        return f"{counted(self.units, 'unit')}: {self.failures:,} failed{how}, {running:,} still running"
+        parts = [f"{counted(self.units, 'unit')}: {self.failures:,} failed{how}, {running:,} still running"]
+        if self.mode is not None:
+            masked = self.count[(self.mode < 0) & ~self.survived].sum()
+            unknown = f", with {counted(int(masked), 'failure')} of unknown mode" if masked else ""
+            parts.append(counted(len(self.modes), "failure mode") + unknown)
+        if self.entry is not None:
+            parts.append(f"{self.count[self.entry > 0].sum():,.0f} entered late")
+        if self.truncated_above is not None:
+            parts.append(f"{self.count[self.truncated_above < np.inf].sum():,.0f} known only because they failed")
+        return "; ".join(parts)
 
     def to_frame(self) -> pd.DataFrame:
-        """Tidy columns that `read` takes back: time and status, or lower and upper; count; group; stresses."""
+        """Tidy columns that `read` takes back: time and status, or lower and upper; count; and those of group, mode,
+        entry, truncated_above and the stresses that the data has."""
         import pandas as pd
 
         columns: dict[str, Any]
@@ -171,7 +237,13 @@ class LifeData:
         columns["count"] = self.count.astype(np.int64)
         if self.group is not None:
             columns["group"] = np.array(self.groups, dtype=object)[self.group]
-        stresses = {STRESS_PREFIX * (name in columns) + name: levels for name, levels in self.stresses.items()}
+        if self.mode is not None:
+            columns["mode"] = np.where(
+                self.survived, "", np.array([*self.modes, UNKNOWN_MODE], dtype=object)[self.mode]
+            )
+        columns |= {name: ages for name in ("entry", "truncated_above") if (ages := getattr(self, name)) is not None}
+        taken = {*columns, "mode", "entry", "truncated_above"}
+        stresses = {STRESS_PREFIX * (name in taken) + name: levels for name, levels in self.stresses.items()}
         return pd.DataFrame(columns | stresses)
 
     def __repr__(self) -> str:
