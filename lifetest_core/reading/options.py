@@ -9,7 +9,10 @@ from lifetest_core.errors import DataError
 from lifetest_core.limits import one_of
 from lifetest_core.reading.layouts.templates import LAYOUTS
 
-COLUMN_ARGUMENTS = ("time", "status", "count", "group", "lower", "upper", "removals", "stresses", "start", "end")
+COLUMN_ARGUMENTS = (
+    *("time", "status", "count", "group", "lower", "upper", "removals", "stresses", "start", "end"),
+    *("mode", "entry", "truncated_above"),
+)
 _LIST_ARGUMENTS = ("time", "count", "stresses", "failed")
 
 
@@ -36,6 +39,9 @@ class Options:
     encoding: str | None = None
     skip_bad_rows: bool = False
     unit: str | None = None
+    mode: Any = None
+    entry: Any = None
+    truncated_above: Any = None
 
     def __post_init__(self) -> None:
         for name in (*COLUMN_ARGUMENTS, "failed"):

@@ -48,16 +48,20 @@ def read(
     encoding: str | None = None,
     skip_bad_rows: bool = False,
     unit: str | None = None,
+    mode: Name = None,
+    entry: Name = None,
+    truncated_above: Name = None,
 ) -> LifeData:
     """Read life data from a path, a file object or a DataFrame. The result's `notes` say how it was read.
 
     An ordinary file needs no arguments. An ambiguous one raises a `Question` that names the argument to pass, and
     cells that cannot be used raise `BadRows`; both are kinds of `DataError`.
 
-    `time`, `status`, `count`, `group`, `lower`, `upper`, `removals`, `start` and `end` each name a column, and
-    `stresses` several; False says that there is none. `time` and `count` take a list in the layouts that have
-    several such columns. `failed` is the status value, or the list of them, that means failure. `as_of` is the date
-    on which the survivors were last seen, or a column of such dates. docs/data-formats.md has the rest.
+    `time`, `status`, `count`, `group`, `lower`, `upper`, `removals`, `start`, `end`, `mode`, `entry` and
+    `truncated_above` each name a column, and `stresses` several; False says that there is none. `time` and `count`
+    take a list in the layouts that have several such columns. `failed` is the status value, or the list of them, that
+    means failure. `as_of` is the date on which the survivors were last seen, or a column of such dates.
+    docs/data-formats.md has the rest.
     """
     options = Options(**{name: value for name, value in locals().items() if name != "source"})
     roles = Roles(table_of(content_of(source), options), options)

@@ -24,6 +24,9 @@ _COLUMNS = {
     "stresses": "a stress; repeat it for a second",
     "start": "the dates in service",
     "end": "the dates of failure",
+    "mode": "the failure modes",
+    "entry": "the ages at which the units were first seen",
+    "truncated_above": "the ages by which the units had to fail to be known",
 }
 _REPEATED = ("time", "count", "stresses")
 _MOST_CHOICES = 5
@@ -37,7 +40,7 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading", "An ordinary file needs none of these. A COLUMN may be 'none'.")
     for name, help in _COLUMNS.items():
         action = "append" if name in _REPEATED else "store"
-        group.add_argument(f"--{name}", type=_column, action=action, metavar="COLUMN", help=help)
+        group.add_argument(_flag(name), type=_column, action=action, metavar="COLUMN", help=help)
     group.add_argument("--failed", action="append", metavar="VALUE", help="a status that means failure")
     group.add_argument("--as-of", metavar="DATE", help="when the survivors were last seen, or a column of such dates")
     group.add_argument("--layout", choices=LAYOUTS, metavar="LAYOUT", help=", ".join(LAYOUTS))

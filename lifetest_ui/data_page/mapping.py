@@ -25,8 +25,11 @@ _ROLES = {
     "removals": ("Removals", "How many survivors were taken off at each failure."),
     "group": ("Group", "The product or condition that each unit belongs to."),
     "stresses": ("Stresses", "The levels, such as temperature or voltage, at which each unit ran."),
+    "mode": ("Failure mode", "The way in which each unit failed."),
+    "entry": ("Entry age", "The age at which each unit was first seen."),
+    "truncated_above": ("Truncated above", "The age by which a unit had to fail to be in the data."),
 }
-_SHARED_ROLES = ("count", "group", "stresses")
+_SHARED_ROLES = ("count", "group", "stresses", "mode", "entry", "truncated_above")
 _ROLES_OF = {
     "bounds": ("lower", "upper", *_SHARED_ROLES),
     "dates": ("start", "end", "status", *_SHARED_ROLES),

@@ -16,9 +16,9 @@ _KEY = f"{state.SOURCE_KEYS}.table"
 _MOST_ROWS = 5_000
 _BLANK_ROWS = 6
 _COLUMNS = {
-    "status": ["time", "status", "count", "group", "stress"],
-    "bounds": ["lower", "upper", "count", "group", "stress"],
-    "removals": ["time", "removals", "group"],
+    "status": ["time", "status", "count", "group", "stress", "mode", "entry", "truncated_above"],
+    "bounds": ["lower", "upper", "count", "group", "stress", "mode", "entry", "truncated_above"],
+    "removals": ["time", "removals", "group", "mode"],
 }
 _HINTS = {
     "time": "When the unit failed, or was last seen running. 500+ also marks a survivor.",
@@ -29,6 +29,9 @@ _HINTS = {
     "count": "Optional: how many units the row stands for.",
     "group": "Optional: the product or condition.",
     "stress": "Optional: the level of temperature, voltage or load.",
+    "mode": "Optional: the way in which the unit failed; ? if that is not known.",
+    "entry": "Optional: the unit's age when it was first seen, if it was not watched from new.",
+    "truncated_above": "Optional: if only failures are known, the age by which the unit had to fail to be listed.",
 }
 
 

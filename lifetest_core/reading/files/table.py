@@ -12,7 +12,14 @@ import numpy as np
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_ROWS
 from lifetest_core.reading.roles.header_meanings import Meaning, meaning_of
-from lifetest_core.reading.values.cell_patterns import any_number_in, is_date, is_missing, is_number, unescaped
+from lifetest_core.reading.values.cell_patterns import (
+    any_number_in,
+    infinity_in,
+    is_date,
+    is_missing,
+    is_number,
+    unescaped,
+)
 from lifetest_core.text import listed
 
 TEXT = np.dtypes.StringDType()
@@ -79,15 +86,27 @@ class Column:
 
     @cached_property
     def holds_numbers(self) -> bool:
-        return self._mostly(is_number)
+        return self._mostly(lambda cell: is_number(cell) or infinity_in(cell) is not None)
 
     @cached_property
     def sampled_numbers(self) -> list[float]:
         return [number.value for cell in self.sample if (number := any_number_in(cell))]
 
     @cached_property
+    def probe(self) -> np.ndarray:
+        """The numbers in some rows, which are the same rows in every column of a table. NaN where there is none."""
+        cells = self.cells[:: len(self.cells) // _SAMPLE + 1].tolist()
+        return np.array([n.value if (n := any_number_in(cell) or infinity_in(cell)) else np.nan for cell in cells])
+
+    def share_not_above(self, other: "Column") -> float:
+        """Among the probed rows that have a number in both columns, or 1 if none has."""
+        both = ~np.isnan(self.probe) & ~np.isnan(other.probe)
+        return float(np.mean(self.probe[both] <= other.probe[both])) if both.any() else 1.0
+
+    @cached_property
     def holds_whole_numbers(self) -> bool:
-        return self.holds_numbers and all(value % 1 == 0 for value in self.sampled_numbers)
+        finite = self.holds_numbers and not any(map(infinity_in, self.sample))
+        return finite and all(value % 1 == 0 for value in self.sampled_numbers)
 
     @cached_property
     def is_row_numbers(self) -> bool:

@@ -6,7 +6,9 @@ from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.layouts.records import AT_ZERO, RecordReader, Records
 from lifetest_core.reading.layouts.tallies import tallied
 from lifetest_core.reading.questions import Question
+from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles, bound_columns, status_columns
+from lifetest_core.reading.roles.truncation_columns import entry_columns
 from lifetest_core.reading.values.statuses import INTERVAL, LEFT, SURVIVED, holds_codes, status_of
 
 
@@ -24,6 +26,9 @@ def layout_of_two_ends(roles: Roles, times: list[Column]) -> str | None:
     if not lowers or False in (roles.options.lower, roles.options.upper):
         return None
     uppers = upper_columns(roles)
+    times = times or [column for column in roles.numeric("") if column.name == "x"]  # as SurPyval calls them
+    if times and lowers[0] in entry_columns(roles, times[0]):
+        return None
     if uppers and times:
         if lowers[0].meaning.role == "start":
             return None
@@ -37,7 +42,8 @@ def layout_of_two_ends(roles: Roles, times: list[Column]) -> str | None:
     statuses = [c for c in status_columns(roles) if holds_codes(c) or not c.holds_numbers] + roles.every("status")
     by_interval = any(status_of(cell) in (LEFT, INTERVAL) for column in statuses for cell in column.sample)
     tallied = {column.meaning.side for column in roles.numeric("status", "count")} >= {"failed", "survived"}
-    if uppers and (lowers[0].meaning.role == "lower" or by_interval or tallied or not statuses):
+    entering = bool(lowers[0].meaning.words & known.ENTRY)
+    if uppers and (lowers[0].meaning.role == "lower" or by_interval or tallied or not (statuses or entering)):
         return "bounds"
     first, last = lowers[0].name, (uppers or times)[0].name
     raise Question(
@@ -46,6 +52,7 @@ def layout_of_two_ends(roles: Roles, times: list[Column]) -> str | None:
         {
             "Two inspections, with any failure between them": {"layout": "bounds", "lower": first, "upper": last},
             "Two readings of a clock, and the life is their difference": {"start": first, "end": last},
+            "The ages at which each unit was first and last seen": {"entry": first, "time": last},
             f"The life is '{last}' alone": {"time": last},
         },
     )

@@ -14,7 +14,9 @@ from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles.assignment import Roles, date_columns
 from lifetest_core.reading.roles.count_column import find_count
 from lifetest_core.reading.roles.group_and_stress_columns import find_group, find_stresses
+from lifetest_core.reading.roles.mode_column import find_mode
 from lifetest_core.reading.roles.status_column import find_status
+from lifetest_core.reading.roles.truncation_columns import find_truncation
 from lifetest_core.reading.values.cell_patterns import any_number_in
 from lifetest_core.reading.values.statuses import distinct_values, holds_codes
 
@@ -22,7 +24,7 @@ from lifetest_core.reading.values.statuses import distinct_values, holds_codes
 def find_roles(roles: Roles) -> None:
     """Fills in every part that it can before it raises the first question, so that a preview has them."""
     questions = []
-    for step in (find_layout, find_count, find_removals, find_status, find_group, find_stresses):
+    for step in _STEPS:
         try:
             step(roles)
         except DataError as question:
@@ -42,6 +44,9 @@ def find_layout(roles: Roles) -> None:
     finders.get(roles.layout or "", find_time)(roles)
     if roles.layout in (None, "tallies", "bounds"):
         find_tallies(roles)
+
+
+_STEPS = (find_layout, find_count, find_removals, find_status, find_mode, find_truncation, find_group, find_stresses)
 
 
 def _implied(roles: Roles) -> str | None:

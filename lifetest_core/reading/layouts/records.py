@@ -13,6 +13,7 @@ from lifetest_core.reading.values.statuses import FAILED, INTERVAL, LEFT, SURVIV
 from lifetest_core.text import counted
 
 AT_ZERO = "a failure at time 0"
+_NUMERIC_ROLES = ("time", "lower", "upper", "count", "stresses", "entry", "truncated_above")
 
 
 @dataclass
@@ -25,13 +26,15 @@ class Records:
     count: np.ndarray
     faults: list[Fault]
     group: str | None = None
+    entry: np.ndarray | None = None
+    truncated_above: np.ndarray | None = None
 
 
 class RecordReader:
     def __init__(self, roles: Roles, notes: list[str]) -> None:
         self.roles, self.notes, self.size = roles, notes, len(roles.table)
         self.units: list[str] = []
-        numeric = [c for name in ("time", "lower", "upper", "count", "stresses") for c in roles.every(name)]
+        numeric = [c for name in _NUMERIC_ROLES for c in roles.every(name)]
         self.numbers = NumberReader(numeric, roles.table.separator, roles.options.decimal, notes)
 
     def whole_numbers(self, column: Column | None, faults: list[Fault], blank: float = np.nan) -> np.ndarray:
@@ -55,6 +58,29 @@ class RecordReader:
         if (numbers.sides < 0).any():
             self.notes.append(f"Column '{column.name}': a time marked < read as failed before then.")
         return numbers
+
+    def truncate(self, records: Records) -> None:
+        """Give the records their entry ages and limits. A blank says that there is none."""
+        faults, held = records.faults, records.count != 0
+        if column := self.roles.one("entry"):
+            if records.entry is None:
+                records.entry = self._ages(column, faults, blank=0)
+            found_failed = (records.lower == 0) & np.isfinite(records.upper)
+            faults.append(Fault(held & (records.upper <= records.entry), column, "the unit failed by its entry age"))
+            late = held & (records.lower < records.entry) & ~found_failed
+            faults.append(Fault(late, column, "the entry age is after the unit's time"))
+            self.notes.append(f"Column '{column.name}': units that failed before this age would not be in the data.")
+        if column := self.roles.one("truncated_above"):
+            limit = records.truncated_above = self._ages(column, faults, blank=np.inf)
+            survived = held & np.isinf(records.upper) & np.isfinite(limit)
+            faults.append(Fault(survived, column, "a survivor, where only failures by this age could be known"))
+            faults.append(Fault(held & (records.upper > limit), column, "the failure is after this age"))
+            self.notes.append(f"Column '{column.name}': units that outlived this age would not be in the data.")
+
+    def _ages(self, column: Column, faults: list[Fault], blank: float) -> np.ndarray:
+        ages = self.time_values(column, faults)
+        faults.append(Fault(ages.sides != 0, column, "not a plain time"))
+        return np.where(ages.missing | (ages.values == -np.inf), blank, ages.values)
 
     def statuses(self, faults: list[Fault]) -> np.ndarray | None:
         if not (column := self.roles.one("status")):

@@ -1,5 +1,6 @@
 """Failure times with the numbers removed at each, which declare a progressive plan."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,8 @@ def under_removals(failures: LifeData, removals: np.ndarray) -> LifeData:
             "With a column of removals every row must be a failure, since the removals are the survivors. "
             "Delete the other rows, or read the file with removals=False."
         )
+    if failures.truncated:
+        raise DataError("A progressive plan watches every unit from new, so removals cannot go with truncation.")
     if failures.units + removals.sum() > MAX_PLANNED_UNITS:
         raise DataError(f"The failures and removals add up to more than the limit of {MAX_PLANNED_UNITS:,} units.")
     plans = {}
@@ -51,7 +54,25 @@ def under_removals(failures: LifeData, removals: np.ndarray) -> LifeData:
         scheme = np.zeros(ends[-1], dtype=np.int64)
         scheme[ends - 1] = removals[rows]
         plans[arm] = Progressive(tuple(scheme.tolist()))
-    return recorded_under(failures, plans.get(None, plans))
+    data = recorded_under(failures, plans.get(None, plans))
+    return data if failures.mode is None else _with_modes(failures, data)
+
+
+def _with_modes(failures: LifeData, planned: LifeData) -> LifeData:
+    """The failures as they were read, followed by the survivors of their plan."""
+
+    def joined(own: Any, added: Any) -> np.ndarray:
+        return np.concatenate([own, added[planned.survived]])
+
+    columns: dict[str, Any] = {
+        name: joined(getattr(failures, name), getattr(planned, name)) for name in ("lower", "upper", "count")
+    }
+    if planned.group is not None:
+        renumbered = np.array([failures.groups.index(name) for name in planned.groups])
+        columns["group"] = joined(failures.group, renumbered[planned.group])
+    stresses = {name: joined(levels, planned.stresses[name]) for name, levels in failures.stresses.items()}
+    mode = joined(failures.mode, np.full(len(planned), -1))
+    return replace(failures, **columns, stresses=stresses, mode=mode, plan=planned.plan)
 
 
 def _rows_by_arm(data: LifeData) -> dict[Arm, np.ndarray]:

@@ -56,7 +56,11 @@ def date_records(reader: RecordReader) -> list[Records]:
     ]
     lower, upper = np.where(kinds == LEFT, 0, age), np.where(kinds == SURVIVED, np.inf, age)
     count = reader.whole_numbers(reader.roles.one("count"), faults)
-    return [Records(np.ones(reader.size, dtype=bool), lower, upper, count, faults)]
+    records = Records(np.ones(reader.size, dtype=bool), lower, upper, count, faults)
+    if (seen := reader.roles.one("entry")) and seen.holds_dates:
+        dayfirst = day_comes_first([first, last, seen], reader.roles.options.dayfirst, reader.notes)
+        records.entry = np.fmax(days_in(seen, dayfirst, faults) - start, 0)
+    return [records]
 
 
 def _clock_readings(reader: RecordReader, first: Column, last: Column, faults: list[Fault]) -> list[np.ndarray]:

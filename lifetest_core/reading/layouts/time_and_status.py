@@ -24,7 +24,7 @@ def find_time(roles: Roles) -> None:
     plain = [column for column in named if re.fullmatch(r"time( ?[(\[].*)?", column.name, re.IGNORECASE)]
     if any(c.meaning.side or re.search(r"\d$", c.name) for c in named):
         plain = []
-    numeric = [column for column in roles.numeric() if column.meaning.role != "id"]
+    numeric = [column for column in roles.numeric() if column.meaning.role not in ("id", "truncation")]
     varied = [column for column in numeric if not holds_codes(column)] or numeric
     unnamed = [c for c in varied if c.meaning.role in ("", "status", "end", "as_of") and not c.is_row_numbers]
     unnamed = [column for column in unnamed if not (column.meaning.side and len(column.name) == 1)]

@@ -1,6 +1,7 @@
 """A table with its roles to LifeData: bad rows, groups, stresses, the plan and the notes."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from lifetest_core.reading.layouts.time_and_status import time_records
 from lifetest_core.reading.layouts.two_lists import list_records
 from lifetest_core.reading.questions import MOST_NAMED, MOST_PROBLEMS_KEPT, BadRows, Problem, first_few
 from lifetest_core.reading.roles.assignment import Roles
-from lifetest_core.reading.values.group_names import group_codes, in_order_of_appearance
+from lifetest_core.reading.roles.mode_column import status_with_modes
+from lifetest_core.reading.values.group_and_mode_names import group_codes, in_order_of_appearance, mode_codes
 from lifetest_core.text import counted, listed
 
 _ROLE_NAMES = {
@@ -31,6 +33,9 @@ _ROLE_NAMES = {
     "removals": "removals",
     "group": "groups",
     "stresses": "stress",
+    "mode": "failure modes",
+    "entry": "entry ages",
+    "truncated_above": "truncation ages",
 }
 _RECORDS = {"bounds": bounds_records, "dates": date_records, "lists": list_records, "tallies": tally_records}
 _RECORDS["columns"] = column_records
@@ -38,7 +43,7 @@ _UNUSED_IN = {
     "bounds": ("time", "start", "end", "removals"),
     "dates": ("time", "lower", "upper", "removals"),
     "lists": ("status", "lower", "upper", "start", "end", "removals"),
-    "columns": ("status", "group", "lower", "upper", "start", "end", "removals"),
+    "columns": ("status", "group", "mode", "lower", "upper", "start", "end", "removals"),
     "tallies": ("status", "lower", "upper", "start", "end", "removals"),
 }
 
@@ -53,6 +58,8 @@ def to_lifedata(roles: Roles) -> LifeData:
     names, group = group_codes(roles.one("group"), shared, notes)
     reader = RecordReader(roles, notes)
     parts = _RECORDS.get(roles.layout or "", time_records)(reader)
+    for part in parts:
+        reader.truncate(part)
     stresses = {c.meaning.stress_name or c.name: _stress(reader, c, shared) for c in roles.every("stresses")}
     removals = reader.whole_numbers(roles.one("removals"), shared, blank=0) if roles.every("removals") else None
     kept = _kept_rows(roles, parts, shared, notes)
@@ -65,14 +72,27 @@ def to_lifedata(roles: Roles) -> LifeData:
     codes, groups = in_order_of_appearance(codes, names)
     if unused := [f"'{column.name}'" for column in roles.free()]:
         notes.append(f"Columns not used: {first_few(unused)}.")
-    pieces = [(part.lower[own], part.upper[own], part.count[own]) for part, own in zip(parts, kept, strict=True)]
-    lower, upper, count = map(np.concatenate, zip(*pieces, strict=True))
+    fields: dict[str, Any] = {
+        name: np.concatenate([getattr(part, name)[own] for part, own in zip(parts, kept, strict=True)])
+        for name in ("lower", "upper", "count", "entry", "truncated_above")
+        if getattr(parts[0], name) is not None
+    }
+    fields |= _modes(roles, rows, np.isfinite(fields["upper"]), notes)
     levels = {name: values[rows] for name, values in stresses.items()}
-    data = LifeData(lower, upper, count, codes, groups, levels, unit=_unit(reader.units, roles.options.unit))
+    data = LifeData(**fields, group=codes, groups=groups, stresses=levels, unit=_unit(reader.units, roles.options.unit))
     if removals is not None:
         data = under_removals(data, removals[rows])
         notes.append(f"The removals declare a progressive plan, and add {counted(removals[rows].sum(), 'survivor')}.")
     return replace(data, notes=tuple(dict.fromkeys([*notes, *data.notes])))
+
+
+def _modes(roles: Roles, rows: np.ndarray, failed: np.ndarray, notes: list[str]) -> dict[str, Any]:
+    if not (column := roles.one("mode") or status_with_modes(roles, rows[failed])):
+        return {}
+    mode, modes = mode_codes(column, rows, failed, notes)
+    if modes:
+        notes.append(f"Column '{column.name}' gives the failure modes: {first_few(modes)}.")
+    return {"mode": mode, "modes": modes}
 
 
 def _roles_note(roles: Roles) -> str:

@@ -10,6 +10,7 @@ from lifetest_core.reading.values.dates import holds_day_numbers
 from lifetest_core.reading.values.statuses import holds_status_words
 
 _MOST_CHOICES = 12
+_MAY_SHARE_A_COLUMN = ({"group", "stresses"}, {"status", "mode"})
 
 
 class Roles:
@@ -29,8 +30,7 @@ class Roles:
     def assign(self, argument: str, *columns: Column | None) -> None:
         for column in columns:
             for other in self.columns:
-                # The levels of a stress may well be the groups too.
-                if column and column in self.columns[other] and {argument, other} != {"group", "stresses"}:
+                if column and column in self.columns[other] and {argument, other} not in _MAY_SHARE_A_COLUMN:
                     raise DataError(f"Column '{column.name}' cannot be both {other} and {argument}.")
         self.columns[argument] = list(columns)
 
@@ -80,14 +80,13 @@ def date_columns(roles: Roles) -> list[Column]:
     """Columns of dates, among them those that a spreadsheet has left as day numbers."""
     has_dates = any("date" in column.meaning.words for column in roles.table.columns)
     serial = [column for column in roles.free("start", "end", "as_of") if has_dates and holds_day_numbers(column)]
-    free = [column for column in roles.free() if column.meaning.role != "id"]
+    free = [column for column in roles.free() if column.meaning.role not in ("id", "truncation")]
     return [column for column in free if column.holds_dates or "date" in column.meaning.words or column in serial]
 
 
 def bound_columns(roles: Roles, *meanings: str) -> list[Column]:
     """Columns that could be bounds, which may be open in every row."""
-    undated = [column for column in roles.free(*meanings) if column not in date_columns(roles)]
-    return [c for c in undated if c.holds_numbers or all("inf" in cell.lower() for cell in c.sample)]
+    return [c for c in roles.free(*meanings) if c not in date_columns(roles) and (c.holds_numbers or not c.sample)]
 
 
 def status_columns(roles: Roles) -> list[Column]:

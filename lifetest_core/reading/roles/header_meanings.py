@@ -71,6 +71,7 @@ def _role(header: str, stem: list[str], every: frozenset[str], has_side: bool) -
     flagging = (censoring and "interval" in said) or said & {"status", "indicator", "flag"}
     rules = (
         ("as_of", _AS_OF.search(phrase) and not timed, False),
+        ("truncation", every & known.TRUNCATION or re.search(r"\bfirst (seen|observed)", phrase), False),
         ("other", said & known.DERIVED, False),
         ("group", said & known.GROUP and not (timed or said & known.COUNT or "size" in said), False),
         ("stress", stressed and not (timed or said & (known.STATUS | known.COUNT - {"frequency", "freq"})), False),

@@ -32,10 +32,15 @@ SURVIVED = _words(
     "censored suspended suspension suspensions susp survived survivor survivors surviving running unfailed alive "
     "runout runouts working passed censurado censurados censurada suspenso suspensao zensiert intakt"
 )
-STOPPED = _words("stopped terminated removed withdrawn discontinued aborted")
+STOPPED = _words(
+    "stopped terminated removed withdrawn discontinued aborted lost retired sold scrapped preventive preventative "
+    "planned scheduled pending ongoing completed finished decommissioned spare"
+)
 CENSOR = _words("censor censors cens censoring censorship cnsr censura censure zensur zensierung delta")
 STATUS = _words("status state outcome result indicator estado etat statut zustand stato situacao статус")
-MODE = _words("mode modes cause reason mechanism")
+MODE = _words("mode modes cause causes reason mechanism modo causa ursache ausfallart ausfallursache fehlerart")
+TRUNCATION = _words("truncation truncated trunc truncate")
+ENTRY = _words("entry enter entered entrance")
 COUNT = _words("count counts freq frequency qty quantity anzahl quantidade cantidad nombre количество")
 VAGUE_COUNT = _words("n number num no units items amount")
 REMOVALS = _words("removals removal removed withdrawn withdrawals scheme")
@@ -52,8 +57,8 @@ DERIVED = _words("risk cumulative cum probability rate percent rank comment comm
 LOWER = _words("lower left lo lb lwr minimum inferior untere")
 UPPER = _words("upper right hi ub upr maximum max superior obere")
 START = _words(
-    "start started begin entry install installed installation commissioned commissioning shipped ship sold sale "
-    "purchase purchased deployed manufactured built inicio beginn inbetriebnahme"
+    "start started begin entry enter entered entrance install installed installation commissioned commissioning "
+    "shipped ship sold sale purchase purchased deployed manufactured built inicio beginn inbetriebnahme"
 )
 END = _words("end ended stop exit finish returned return ende fim fin")
 
@@ -65,6 +70,7 @@ SURVIVED_CELLS = SURVIVED | _words(
 )
 LEFT_CELLS = _words("l lc left leftcensored lcensored")
 INTERVAL_CELLS = _words("i ic interval intervalcensored")
+UNKNOWN_MODE_CELLS = _words("? ?? unknown unk masked undetermined unidentified unclear notknown tbd unbekannt inconnu")
 YES = _words("1 yes y true t ja j si sim s oui wahr vrai verdadero verdadeiro да")
 NO = _words("0 no n false f nein nao non falsch faux falso нет")
 TOTALS = _words("total totals subtotal sum summe gesamt soma suma totale итого")

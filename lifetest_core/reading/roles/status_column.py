@@ -6,10 +6,16 @@ from lifetest_core.errors import DataError
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles
-from lifetest_core.reading.roles.header_meanings import words_in
 from lifetest_core.reading.values import statuses
 from lifetest_core.reading.values.cell_patterns import is_missing
-from lifetest_core.reading.values.statuses import distinct_values, holds_codes, holds_status_words, status_of
+from lifetest_core.reading.values.statuses import (
+    distinct_values,
+    holds_codes,
+    holds_status_words,
+    normal_form,
+    speaks_of_survival,
+    status_of,
+)
 
 _NO_STATUS = ("lists", "columns", "tallies", "times")
 
@@ -21,6 +27,11 @@ def find_status(roles: Roles) -> None:
     named = [column for column in roles.free("status", "censor") if not column.holds_dates]
     named = [column for column in named if column.meaning.role == "censor" or _may_be_status(column)]
     worded = [c for c in roles.free("", "mode", "group", "removals", "id") if holds_status_words(c)]
+    modes = [
+        c for c in roles.free("mode") + roles.every("mode") if distinct_values(c) and _reading(roles, c) is not None
+    ]
+    if roles.options.failed is None and not any(column.sample for column in named):
+        worded = list(dict.fromkeys(worded + modes))
     if roles.layout == "bounds":
         # The bounds say it all, so a column of codes adds nothing that is worth a question.
         told = roles.options.failed is not None
@@ -104,9 +115,9 @@ def _doubtful_status(roles: Roles, empty: list[Column]) -> None:
     paired = [
         c for c in unknown if len(distinct_values(c)) == 2 < len(c.sample) and not (c.holds_numbers or c.holds_dates)
     ]
-    hinted = [c for c in roles.free("", "other") if not c.holds_numbers and any(map(_speaks_of_survival, c.sample))]
+    hinted = [c for c in roles.free("", "other") if not c.holds_numbers and any(map(speaks_of_survival, c.sample))]
     hinted += [c for c in roles.free("group") if c.meaning.vague and distinct_values(c) & known.FAILED]
-    modes = [c for c in roles.free("mode") if c.sample and (c.holds_numbers or _has_survivors(c))]
+    modes = [c for c in roles.free("mode") + roles.every("mode") if c.sample and _may_have_survivors(c)]
     counts = [c for c in roles.numeric("count") if c.meaning.side]
     _settle_status(roles, modes or _coded(roles) or counts or hinted or paired or empty)
 
@@ -118,15 +129,9 @@ def _settle_status(roles: Roles, doubtful: list[Column]) -> None:
         roles.require("status", "the status", doubtful)
 
 
-def _speaks_of_survival(cell: str) -> bool:
-    said = words_in(cell)
-    denied = bool({"no", "not", "never", "without"} & {*said} and known.FAILED & {*said})
-    return (
-        denied
-        or bool((known.SURVIVED | known.STOPPED) & {*said})
-        or (len(cell) > 1 and status_of(cell) == statuses.SURVIVED)
-    )
-
-
-def _has_survivors(column: Column) -> bool:
-    return bool(column.where(lambda cell: is_missing(cell) or status_of(cell) == statuses.SURVIVED).any())
+def _may_have_survivors(modes: Column) -> bool:
+    if modes.holds_numbers:
+        return True
+    return any(
+        normal_form(cell) == "" or status_of(cell) == statuses.SURVIVED for cell in modes.levels[0][:1000]
+    ) or any(map(speaks_of_survival, modes.sample))

@@ -1,6 +1,7 @@
 """Which rows a status column marks as failed."""
 
 import re
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ _MOST_OFFERED = 8
 def normal_form(cell: str) -> str:
     """One spelling for cells that mean the same, such as "Failed." and "failed", or 1.0 and 1."""
     if is_missing(cell):
-        return ""
+        return "?" if cell == "?" else ""
     if code := re.fullmatch(r"(-?[0-9]+)(?:[.,]0*)?(?:[eE]\+?0+)?", cell):
         return code[1].lstrip("0") or "0"
     return cell if is_number(cell) else "".join(words_in(cell)) or cell
@@ -42,7 +43,7 @@ def distinct_values(column: Column) -> set[str]:
     """The distinct values of a column that has few, without the missing ones. Otherwise nothing."""
     if len(set(column.sample)) > _MOST_VALUES // 4 or len(column.levels[0]) > _MOST_VALUES:
         return set()
-    return {normal_form(cell) for cell in column.levels[0]} - {""}
+    return {normal_form(cell) for cell in column.levels[0]} - {"", "?"}
 
 
 def holds_status_words(column: Column) -> bool:
@@ -101,7 +102,7 @@ def _as_told(column: Column, spellings: dict[str, str], failed: Any) -> dict[str
     if told and len(values) > 1 and not told & set(spellings):
         found = listed(f"'{cell}'" for cell in list(spellings.values())[:_MOST_OFFERED])
         raise DataError(f"failed={failed!r} is not among the values of column '{column.name}', which has {found}.")
-    others = values - told
+    others = values - told - {"?"}
     if sum(map(is_number, values)) > 1:
         others = {key for key in others if is_number(key) or key in _KINDS}
     if len(values) <= 1 or column.meaning.role not in ("status", "censor") and not holds_codes(column):
@@ -115,6 +116,9 @@ def _by_header(column: Column, rows: dict[str, int]) -> dict[str, int] | None:
     values = set(rows) - {""}
     if not values or (len(values) == 1 and "" in rows and (rows[""] > 1 or _KINDS.get(min(values)) != FAILED)):
         return None
+    if modes := _modes_among(column, values):
+        return dict.fromkeys(values, SURVIVED) | dict.fromkeys(modes, FAILED)
+    values -= {"?"}
     yes_or_no = values <= known.YES | known.NO and not values <= _KINDS.keys()
     meanings = {} if yes_or_no else {key: _KINDS[key] for key in values & _KINDS.keys()}
     if "r" in values and {LEFT, INTERVAL} & {*meanings.values()}:
@@ -125,6 +129,30 @@ def _by_header(column: Column, rows: dict[str, int]) -> dict[str, int] | None:
     if not meanings or (sum(strange) > 1 and 4 * sum(strange) > sum(rows.values())):
         return None
     return meanings
+
+
+def _modes_among(column: Column, values: set[str]) -> set[str]:
+    """In a column such as "seal, shaft, censored", the values that are failures."""
+    survivors = {key for key in values if _KINDS.get(key) == SURVIVED}
+    rest = values - survivors
+    unknown = rest - _KINDS.keys()
+    if column.meaning.role not in ("mode", "status", "censor") or max(map(len, survivors), default=0) < 2:
+        return set()
+    # Beside "failed", or under a header of statuses, another word may be a way to leave the test unfailed.
+    if not unknown or (rest - unknown and column.meaning.role != "mode") or rest & (known.YES | known.NO):
+        return set()
+    if any(_KINDS.get(key) in (LEFT, INTERVAL) and len(key) > 1 for key in rest):
+        return set()
+    cells = [cell for cell in column.levels[0] if normal_form(cell) in unknown]
+    mistyped = any(get_close_matches(key, survivors, cutoff=0.75) for key in unknown)
+    doubtful = mistyped or any(speaks_of_survival(cell) or cell.startswith("#") for cell in cells)
+    return set() if doubtful or unknown <= known.UNKNOWN_MODE_CELLS else rest
+
+
+def speaks_of_survival(cell: str) -> bool:
+    said = words_in(cell)
+    denied = bool({"no", "not", "never", "without"} & {*said} and known.FAILED & {*said})
+    return denied or bool((known.SURVIVED | known.STOPPED) & {*said}) or (len(cell) > 1 and status_of(cell) == SURVIVED)
 
 
 def _legend(header: str, values: set[str]) -> dict[str, int]:
@@ -184,6 +212,8 @@ def status_question(column: Column, may_be_other: bool = False) -> Question:
         choices["It counts the failures, and every unit failed"] = {"status": False, "count": column.name}
     if column.holds_numbers and column.meaning.side == "survived" and "0" not in spellings:
         choices["It lists the survivors' times"] = {"layout": "lists", "status": False}
+    if column.meaning.role == "mode":
+        choices["It names the failure modes, and every unit failed"] = {"status": False, "mode": column.name}
     if may_be_other:
         choices["It names the groups"] = {"status": False, "group": column.name}
     choices["It is not a status: leave it out"] = {"status": False}

@@ -45,7 +45,6 @@ def test_a_clear_status_is_read_and_echoed(header, failure, survivor):
         ("state", "0", "1"),
         ("z", "no", "yes"),
         ("z", "kaputt", "heil"),
-        ("failure mode", "wear", "Censored"),
         ("failure mode", "wear", ""),
         ("status", "x", ""),
         ("Remarks", "crack", "stopped with no failure"),
