@@ -75,9 +75,8 @@ def estimate(data: LifeData, level: float = 0.95) -> Steps:
     entry, limit = _windows(linked)
     steps = _turnbull(linked) if linked.inspected.any() or limit.min() < limit.max() else _kaplan_meier(linked, level)
     after, by = float(entry.min()), float(limit.max())
-    conditions = [f"survival to {plain(float(f'{after:.5g}'))}"] * (after > 0) + [
-        f"failure by {plain(float(f'{by:.5g}'))}"
-    ] * (by < np.inf)
+    ages = {"survival to": after, "failure by": by}
+    conditions = [f"{what} {plain(float(f'{age:.5g}'))}" for what, age in ages.items() if 0 < age < np.inf]
     title = steps.title + (f", given {' and '.join(conditions)}" if conditions else "")
     if linked.units < data.units:
         title += f" (from {linked.units:,} of {data.units:,} units)"

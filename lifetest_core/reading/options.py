@@ -11,9 +11,10 @@ from lifetest_core.reading.layouts.templates import LAYOUTS
 
 COLUMN_ARGUMENTS = (
     *("time", "status", "count", "group", "lower", "upper", "removals", "stresses", "start", "end"),
-    *("mode", "entry", "truncated_above"),
+    *("mode", "entry", "truncated_above", "ignore"),
 )
-_LIST_ARGUMENTS = ("time", "count", "stresses", "failed")
+RUNOUTS = ("marked", "unmarked", "longest")
+_LIST_ARGUMENTS = ("time", "count", "stresses", "ignore", "failed")
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Options:
     mode: Any = None
     entry: Any = None
     truncated_above: Any = None
+    ignore: Any = None
+    runouts: Any = None
 
     def __post_init__(self) -> None:
         for name in (*COLUMN_ARGUMENTS, "failed"):
@@ -52,6 +55,8 @@ class Options:
                 object.__setattr__(self, name, list(value))
         if self.layout is not None:
             one_of("layout", self.layout, LAYOUTS)
+        if self.runouts is not None and self.runouts is not False:
+            one_of("runouts", self.runouts, RUNOUTS)
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
         if not isinstance(self.dayfirst, bool | None) or not isinstance(self.skip_bad_rows, bool):

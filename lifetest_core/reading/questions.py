@@ -23,7 +23,11 @@ class Question(DataError):
         self._example = example
         calls = [", ".join(f"{key}={value!r}" for key, value in answer.items()) for answer in self.choices.values()]
         shown = [f"{call} ({label})" for call, label in zip(calls[:_MOST_SHOWN], self.choices, strict=False)]
-        super().__init__(f"{prompt} Settle it with {' or '.join(shown) or f'{argument}={example}'}.")
+        typed = [f"{argument}={example}"] if example or not shown else []
+        super().__init__(f"{prompt} Settle it with {' or '.join(typed + shown)}.")
+
+    def with_choices(self, choices: Mapping[str, Mapping[str, Any]]) -> "Question":
+        return Question(self.prompt, self.argument, choices, self._example)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Question, (self.prompt, self.argument, self.choices, self._example)
@@ -43,20 +47,19 @@ class Problem(NamedTuple):
 
 
 class BadRows(DataError):
-    """`total` rows cannot be used. `problems` describes the first hundred."""
+    """`total` rows cannot be used. `problems` describes the first hundred. `loss` is the good data, if any, that
+    would go with them."""
 
-    def __init__(self, problems: Sequence[Problem], total: int) -> None:
+    def __init__(self, problems: Sequence[Problem], total: int, loss: str = "") -> None:
         self.problems = list(problems[:MOST_PROBLEMS_KEPT])
-        self.total = total
+        self.total, self.loss = total, loss
         shown = "; ".join(map(str, self.problems[:_MOST_SHOWN]))
         more = f"; and {total - _MOST_SHOWN:,} more" if total > _MOST_SHOWN else ""
-        super().__init__(
-            f"{counted(total, 'row')} cannot be used: {shown}{more}. "
-            "Mend the file, or leave such rows out with skip_bad_rows=True."
-        )
+        advice = f": leaving them out would lose {loss}" if loss else ", or leave such rows out with skip_bad_rows=True"
+        super().__init__(f"{counted(total, 'row')} cannot be used: {shown}{more}. Mend the file{advice}.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BadRows, (self.problems, self.total)
+        return BadRows, (self.problems, self.total, self.loss)
 
 
 def first_few(items: list[str], total: int = 0) -> str:

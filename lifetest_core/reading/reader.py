@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
@@ -15,8 +16,9 @@ from lifetest_core.reading.files.workbooks import is_workbook, sheet_names
 from lifetest_core.reading.layouts.detection import find_roles
 from lifetest_core.reading.layouts.to_lifedata import to_lifedata
 from lifetest_core.reading.options import Options
-from lifetest_core.reading.questions import Question
+from lifetest_core.reading.questions import BadRows, Question
 from lifetest_core.reading.roles.assignment import Roles
+from lifetest_core.reading.roles.unused_columns import unused_column_doubts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,22 +53,53 @@ def read(
     mode: Name = None,
     entry: Name = None,
     truncated_above: Name = None,
+    ignore: Names = None,
+    runouts: str | Literal[False] | None = None,
 ) -> LifeData:
     """Read life data from a path, a file object or a DataFrame. The result's `notes` say how it was read.
 
     An ordinary file needs no arguments. An ambiguous one raises a `Question` that names the argument to pass, and
-    cells that cannot be used raise `BadRows`; both are kinds of `DataError`.
+    cells that cannot be used raise `BadRows`; both are kinds of `DataError`. Where one reading is likelier than the
+    rest, it is returned with a `UserWarning` that names the column and the arguments that settle it.
 
     `time`, `status`, `count`, `group`, `lower`, `upper`, `removals`, `start`, `end`, `mode`, `entry` and
     `truncated_above` each name a column, and `stresses` several; False says that there is none. `time` and `count`
     take a list in the layouts that have several such columns. `failed` is the status value, or the list of them, that
     means failure. `as_of` is the date on which the survivors were last seen, or a column of such dates.
-    docs/data-formats.md has the rest.
+    `ignore` lists the columns that do not matter. `runouts` says which times are survivors where no status does:
+    "marked" or "unmarked" with a sign such as *, "longest", or False for none. docs/data-formats.md has the rest.
     """
     options = Options(**{name: value for name, value in locals().items() if name != "source"})
+    data, doubts = read_with_doubts(source, options)
+    for doubt in doubts:
+        warnings.warn(str(doubt), UserWarning, stacklevel=2)
+    return data
+
+
+class Reading(NamedTuple):
+    """The first choice of each doubt is the reading that `data` follows."""
+
+    data: LifeData
+    doubts: tuple[Question, ...]
+
+
+def read_with_doubts(source: Any, options: Options) -> Reading:
+    """As `read`, for a caller that puts the doubts to the user in its own way."""
     roles = Roles(table_of(content_of(source), options), options)
-    find_roles(roles)
-    return to_lifedata(roles)
+    try:
+        find_roles(roles)
+        try:
+            data = to_lifedata(roles)
+        except BadRows:
+            # Rows may look bad only because their time is one of a pair, and the other was left out.
+            for doubt in unused_column_doubts(roles, has_survivors=True):
+                if any("upper" in answer for answer in doubt.choices.values()):
+                    raise doubt from None
+            raise
+        doubts = roles.doubts + unused_column_doubts(roles, data.failures < data.units)
+    except Question as question:
+        raise roles.completed(question) from None
+    return Reading(data, tuple(map(roles.completed, doubts)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,9 @@ from typing import Any
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.reading import LAYOUTS, BadRows, Question, read
-from lifetest_core.reading.options import Options
+from lifetest_core.reading import LAYOUTS, BadRows, Question
+from lifetest_core.reading.options import RUNOUTS, Options
+from lifetest_core.reading.reader import read_with_doubts
 
 _COLUMNS = {
     "time": "the times; repeat it in a layout with several",
@@ -27,8 +28,9 @@ _COLUMNS = {
     "mode": "the failure modes",
     "entry": "the ages at which the units were first seen",
     "truncated_above": "the ages by which the units had to fail to be known",
+    "ignore": "a column that does not matter; repeat it for another",
 }
-_REPEATED = ("time", "count", "stresses")
+_REPEATED = ("time", "count", "stresses", "ignore")
 _MOST_CHOICES = 5
 
 
@@ -42,6 +44,8 @@ def add_to(parser: argparse.ArgumentParser) -> None:
         action = "append" if name in _REPEATED else "store"
         group.add_argument(_flag(name), type=_column, action=action, metavar="COLUMN", help=help)
     group.add_argument("--failed", action="append", metavar="VALUE", help="a status that means failure")
+    help = f"which times are survivors, with no status column: {', '.join(RUNOUTS)} or none"
+    group.add_argument("--runouts", type=_column, choices=(*RUNOUTS, False), metavar="WHICH", help=help)
     group.add_argument("--as-of", metavar="DATE", help="when the survivors were last seen, or a column of such dates")
     group.add_argument("--layout", choices=LAYOUTS, metavar="LAYOUT", help=", ".join(LAYOUTS))
     group.add_argument("--sheet", help="the name of a workbook's sheet")
@@ -53,17 +57,24 @@ def add_to(parser: argparse.ArgumentParser) -> None:
 
 
 def data_of(args: argparse.Namespace) -> LifeData:
-    """Refusals name the command's options, and not the library's arguments."""
+    """Refusals and doubts name the command's options, and not the library's arguments."""
     options: dict[str, Any] = {field.name: getattr(args, field.name, None) for field in fields(Options)}
     options |= {name: options[name][0] for name in _REPEATED if options[name] and len(options[name]) == 1}
     try:
-        return read(sys.stdin.buffer if args.file == "-" else args.file, **options)
+        data, doubts = read_with_doubts(sys.stdin.buffer if args.file == "-" else args.file, Options(**options))
     except Question as question:
-        answers = [f"{_flags(answer)} ({label})" for label, answer in question.choices.items()][:_MOST_CHOICES]
-        settle = " or ".join(answers) or _flag(question.argument)
-        raise DataError(f"{question.prompt} Settle it with {settle}.") from None
+        raise DataError(_asked(question)) from None
     except BadRows as bad:
         raise DataError(str(bad).replace("skip_bad_rows=True", "--skip-bad-rows")) from None
+    for doubt in doubts:
+        print(f"lifetest: warning: {_asked(doubt)}", file=sys.stderr)
+    return data
+
+
+def _asked(question: Question) -> str:
+    answers = [f"{_flags(answer)} ({label})" for label, answer in question.choices.items()][:_MOST_CHOICES]
+    typed = [_flag(question.argument)] if question.argument == "as_of" or not answers else []
+    return f"{question.prompt} Settle it with {' or '.join(typed + answers)}."
 
 
 def _flag(name: str) -> str:
@@ -75,6 +86,9 @@ def _flags(answer: dict[str, Any]) -> str:
     for name, given in answer.items():
         if name == "dayfirst":
             words.append("--dayfirst" if given else "--no-dayfirst")
+            continue
+        if given is None:
+            words.append(f"no {_flag(name)}")
             continue
         for value in given if isinstance(given, list | tuple) else [given]:
             text = "none" if value is False else str(value)

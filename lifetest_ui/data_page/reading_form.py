@@ -12,11 +12,15 @@ import streamlit as st
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.reading import BadRows, Preview, Question, preview, read
+from lifetest_core.reading import BadRows, Preview, Question, preview
+from lifetest_core.reading.options import Options
+from lifetest_core.reading.reader import Reading, read_with_doubts
 from lifetest_core.text import counted
 from lifetest_ui import compute, show, widgets
-from lifetest_ui.data_page.mapping import mapping_input
+from lifetest_ui.data_page import unloaded
+from lifetest_ui.data_page.mapping import forget_roles, mapping_input
 
+_TYPED_DATE = "On a date that I will type"
 _UNCHANGED = "This data is not loaded yet. Until the point above is settled, everything below is your earlier data."
 
 
@@ -40,8 +44,17 @@ class Given:
         return io.StringIO(self.content) if isinstance(self.content, str) else self.content
 
 
-def _read(given: Given, options: dict[str, Any]) -> LifeData:
-    return read(given.source(), **options)
+def _read(given: Given, options: dict[str, Any]) -> Reading:
+    return read_with_doubts(given.source(), Options(**options))
+
+
+def plain_data(given: Given) -> LifeData | None:
+    """The data, if it reads with no help and no doubt."""
+    try:
+        data, doubts = compute.cached(_read, given, {})
+    except DataError:
+        return None
+    return None if doubts else data
 
 
 def _preview(given: Given, options: dict[str, Any]) -> Preview:
@@ -53,6 +66,7 @@ def read_form(key: str, given: Given, mapping: bool = True) -> LifeData | None:
     key = f"{key}.form"
     if st.session_state.get(f"{key}.digest") != given.digest:
         widgets.forget(key)
+        forget_roles(f"{key}.columns")
         st.session_state[f"{key}.digest"], st.session_state[f"{key}.answers"] = given.digest, {}
     conversation, earlier, data = st.container(), st.session_state[f"{key}.answers"], None
     answers: dict[str, Any] = {}
@@ -65,6 +79,7 @@ def read_form(key: str, given: Given, mapping: bool = True) -> LifeData | None:
             show.error(error)
     with conversation:
         if data is None:
+            unloaded.remember(given.name)
             show.notes([_UNCHANGED])
         else:
             lines = [f"**Read {show.escaped(data.summary())}.**", *map(show.escaped, data.notes)]
@@ -77,10 +92,10 @@ def read_form(key: str, given: Given, mapping: bool = True) -> LifeData | None:
 
 def _mapping(key: str, given: Given, answers: dict[str, Any]) -> dict[str, Any]:
     def look(options: dict[str, Any]) -> Preview:
-        return compute.cached(_preview, given, answers | options)
+        return compute.cached(_preview, given, options | answers)
 
     look({})  # a file that has no table gets no empty form
-    with st.expander("Columns: see the file, and correct how it is read"):
+    with st.expander("Columns: see the file, and correct how it is read", expanded=plain_data(given) is None):
         return mapping_input(f"{key}.columns", look)
 
 
@@ -88,34 +103,48 @@ def _converse(key: str, given: Given, chosen: dict[str, Any], answers: dict[str,
     """Ask until the file reads. Answered questions stay on the page, so that an answer can be changed."""
     asked: set[str] = set()
     while True:
+        doubt: Question | BadRows
         try:
-            return compute.run("Reading", _read, given, chosen | answers)
-        except (Question, BadRows) as doubt:
-            topic = doubt.prompt if isinstance(doubt, Question) else f"bad rows {doubt}"
-            if topic in asked:
-                raise
-            asked.add(topic)
-            own_key = f"{key}.answer.{hashlib.sha256(topic.encode()).hexdigest()[:12]}"
-            answer = _ask(own_key, doubt) if isinstance(doubt, Question) else _offer_to_skip(own_key, doubt)
+            data, doubts = compute.run("Reading", _read, given, chosen | answers)
+            if not doubts:
+                return data
+            doubt, so_far = doubts[0], f"With the first answer: {data.summary()}."
+        except (Question, BadRows) as refusal:
+            doubt, so_far = refusal, ""
+        topic = doubt.prompt if isinstance(doubt, Question) else f"bad rows {doubt}"
+        if topic in asked:
+            raise doubt
+        asked.add(topic)
+        own_key = f"{key}.answer.{hashlib.sha256(topic.encode()).hexdigest()[:12]}"
+        answer = _ask(own_key, doubt) if isinstance(doubt, Question) else _offer_to_skip(own_key, doubt)
         if answer is None:
+            if so_far:
+                show.caption(so_far)
             return None
         answers.update(answer)
 
 
 def _ask(key: str, question: Question) -> dict[str, Any] | None:
     help = "The file can be read in more than one way, and Lifetest does not guess."
-    if question.choices:
-        choice = widgets.question(question.prompt, key, help, question.choices)
-        return None if choice is None else question.choices[choice]
+    choices, label = question.choices, question.prompt
+    if choices:
+        takes_a_date = question.argument == "as_of"
+        choice = widgets.question(label, key, help, [*choices, _TYPED_DATE] if takes_a_date else choices)
+        if choice != _TYPED_DATE:
+            return None if choice is None else choices[choice]
+        label = "Date"
     example = "YYYY-MM-DD" if question.argument == "as_of" else None
-    typed = widgets.text_input(question.prompt, key, "", help, placeholder=example).strip()
+    typed = widgets.text_input(label, f"{key}.typed", "", help, placeholder=example).strip()
     return {question.argument: typed} if typed else None
 
 
 def _offer_to_skip(key: str, bad: BadRows) -> dict[str, Any] | None:
     rows = counted(bad.total, "row")
-    show.warnings([f"{rows} cannot be used. Mend the data, or leave {'it' if bad.total == 1 else 'them'} out."])
+    them = "it" if bad.total == 1 else "them"
+    advice = f": leaving {them} out would lose {bad.loss}" if bad.loss else f", or leave {them} out"
+    show.warnings([f"{rows} cannot be used. Mend the data{advice}."])
     problems = pd.DataFrame(bad.problems, columns=["Row", "Column", "Cell", "What is wrong"])
     show.table(problems, "bad rows", download=False)
     help = "The results then rest on the other rows alone."
-    return {"skip_bad_rows": True} if widgets.toggle(f"Leave out {rows}", key, False, help) else None
+    label = f"Leave out {rows}{' all the same' if bad.loss else ''}"
+    return {"skip_bad_rows": True} if widgets.toggle(label, key, False, help) else None

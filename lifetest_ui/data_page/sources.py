@@ -11,7 +11,7 @@ from lifetest_core import examples
 from lifetest_core.limits import MAX_BYTES
 from lifetest_core.reading import LAYOUTS
 from lifetest_ui import show, state, widgets
-from lifetest_ui.data_page import simulation, typed_table
+from lifetest_ui.data_page import simulation, typed_table, unloaded
 from lifetest_ui.data_page.adoption import adopt_data
 from lifetest_ui.data_page.reading_form import Given, read_form
 
@@ -26,6 +26,7 @@ def choose() -> None:
         "Type a table": typed_table.edit,
         "Simulate": simulation.simulate,
     }
+    unloaded.forget()
     help = "Your present analysis stays as it is until new data has been read."
     sources[widgets.segments("Data source", f"{state.SOURCE_KEYS}.kind", "Examples", help, list(sources))]()
 

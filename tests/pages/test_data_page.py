@@ -87,9 +87,52 @@ def test_a_failed_upload_leaves_the_analysis_as_it_was():
 
 def test_columns_can_be_mapped():
     visitor = pasted("time,cycles run,maker\n1,100,a\n2,250,a\n3,400,b\n")
-    visitor.set("source.paste.form.columns.time", "cycles run").set("source.paste.form.columns.group", "maker")
+    visitor.set("cycles run", "Time").set("maker", "Group")
     assert visitor.analysis.data.lower.tolist() == [100, 250, 400]
     assert visitor.analysis.data.groups == ("a", "b")
+
+
+def test_a_column_in_doubt_is_asked_about_before_any_result():
+    visitor = pasted("time,event,zk\n150,1,2\n300,0,5\n420,1,3\n")
+    assert counts(visitor) == (70, 12) and "With the first answer: 3 units: 2 failed" in visitor.text
+    assert [visitor.widget(name).value for name in ("time", "event", "zk")] == ["Time", "Status", "Not used"]
+    assert counts(visitor.set(visitor.app.radio[0].key, "It counts the units in each row")) == (10, 5)
+    assert visitor.widget("zk").value == "Count"
+    assert list(visitor.set("zk", "Stress").analysis.data.stresses) == ["zk"] and not visitor.app.radio
+    assert counts(visitor.set("zk", "Not used")) == (3, 2) and not visitor.analysis.data.stresses
+
+
+def test_roles_that_come_in_pairs_can_be_set():
+    visitor = pasted("a;b\n10;40\n20;50\n30;\n").set("a", "Failure times").set("b", "Survivor times")
+    assert counts(visitor) == (5, 3)
+    assert visitor.set("a", "A group's times").set("b", "A group's times").analysis.data.groups == ("a", "b")
+    visitor = pasted("hours;a;b\n10;3;4\n20;5;7\n").set("a", "Number failed").set("b", "Number running")
+    assert counts(visitor) == (19, 8)
+
+
+def test_the_as_of_date_may_be_a_column_or_be_typed():
+    visitor = pasted("installed,failure date,zk\n2020-01-01,2020-01-06,2020-01-09\n2020-01-01,,2020-01-09\n")
+    assert visitor.set(visitor.app.radio[0].key, "On the date in 'zk'").analysis.data.lower.tolist() == [5, 8]
+    visitor.set(visitor.app.radio[0].key, "On a date that I will type").set("Date", "2020-01-21").set("zk", "Not used")
+    assert visitor.set(visitor.app.text_input[0].key, "2020-01-21").analysis.data.lower.tolist() == [5, 20]
+
+
+def test_other_pages_say_when_new_input_is_not_loaded():
+    def warned(visitor):
+        return any("not loaded yet" in warning for warning in visitor.go_to("Fit").warnings)
+
+    visitor = pasted("time\n10\n20\n30\n")
+    assert not warned(visitor)
+    assert warned(visitor.go_to("Data").set("source.paste", "time\n10\n2o\n30\n"))
+    assert not warned(visitor.go_to("Data").set("source.paste", "time\n10\n25\n30\n"))
+
+
+def test_modes_and_entry_ages_survive_the_table_editor():
+    visitor = pasted("time,status,mode,entry\n12,F,seal,8\n20,S,,0\n9,F,?,3\n15,F,shaft,1\n")
+    before = visitor.analysis.data
+    visitor.set("Data source", "Type a table").click("Copy in the present data")
+    assert (visitor.analysis.name, visitor.analysis.data.digest) == ("Typed data", before.digest)
+    assert before.modes == ("seal", "shaft") and before.truncated
 
 
 def test_a_sheet_can_be_chosen():
@@ -99,7 +142,7 @@ def test_a_sheet_can_be_chosen():
         pd.DataFrame({"hours": [3.5, 4.5, 6.0]}).to_excel(writer, sheet_name="second", index=False)
     visitor = upload(Visitor(), "tests.xlsx", workbook.getvalue()).set("Which sheet holds the data?", "second")
     assert visitor.analysis.data.lower.tolist() == [3.5, 4.5, 6.0]
-    assert "hours" in visitor.widget("source.upload.form.columns.time").options
+    assert visitor.widget("hours").value == "Time"
 
 
 def test_the_fluid_data_censored_jointly_gives_the_published_estimates():

@@ -11,6 +11,8 @@ from reading_support import question, records, text
 from lifetest_core.errors import DataError
 from lifetest_core.reading import LAYOUTS, preview, read
 
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
 PAGE = (Path(__file__).parents[2] / "docs/data-formats.md").read_text(encoding="utf-8")
 EXAMPLE = re.compile(r"```csv\n([^`]*)```\n(?:With `(\w+)=(.+)`, r|R)ead as (.+)\.")
 

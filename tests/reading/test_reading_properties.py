@@ -8,12 +8,17 @@ import unicodedata
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.reading import LAYOUTS, Question, preview, read, spreadsheet_safe, to_csv
+from lifetest_core.reading.options import Options
+from lifetest_core.reading.reader import read_with_doubts
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 seeded = settings(
     derandomize=True, database=None, deadline=None, max_examples=250, suppress_health_check=[*HealthCheck]
@@ -118,7 +123,8 @@ def samples(draw):
 @given(samples())
 def test_writing_then_reading_gives_the_same_data(data):
     written = to_csv(data)
-    again = read(io.BytesIO(written.encode()))
+    again, doubts = read_with_doubts(io.BytesIO(written.encode()), Options())
+    assert not doubts
     assert (again.groups, list(again.stresses), again.unit) == (data.groups, list(data.stresses), data.unit)
     assert again.digest == data.digest
     assert not [cell for row in csv.reader(io.StringIO(written)) for cell in row if cell.startswith(("=", "+", "@"))]

@@ -8,11 +8,25 @@ from lifetest_core.reading.questions import Question
 
 _MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_ALPHABETS = (
+    ("cp1250", "ąćęłńóśźż"),  # Polish
+    ("cp1254", "çğıİöşüâîû"),  # Turkish
+    ("cp1250", "áäčďéěíĺľňóôŕřšťúůýž"),  # Czech and Slovak
+    ("cp1250", "áéíóöőúüű"),  # Hungarian
+    ("cp1250", "ăâîşţ"),  # Romanian
+    ("cp1250", "čćđšž"),  # Croatian and Slovene
+)
+_SYMBOLS = re.compile(r"[cdkm]?m[²³]|[nN]?[°º][CFK]?|µ[A-Za-z]{1,2}|[^A-Za-zÀ-ÿ]")
+# What the letters of those alphabets look like in cp1252, in places where no Western language has them.
+_NOT_WESTERN = re.compile(
+    r"[£¥¯³¹¼¾ŸðþýÐÞÝ\ufffd]|\w¿|¿[a-z]|[ºª][a-z]|ñ(?![aeiouáéíóú])|[œŒ](?![uiUId])|[aeiouyê]æ|æ\b|[zkwjy]ê|ê[zkwjbdg]"
+    r"|ì\w|õ(?!e)|ã(?![oes]|\b)|[øè]í|í[øè]|[šž]\w*[èøìæ]|[èøìæ]\w*[šž]"
+)
 _SAMPLE_BYTES = 200_000
 _ENOUGH_LETTERS = 16
 
 
-def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
+def decoded(content: bytes, encoding: str | None, notes: list[str], doubts: list[Question]) -> str:
     encoding = encoding or _marked_encoding(content)
     try:
         return content.decode(encoding or "utf-8")
@@ -25,7 +39,11 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
     if len(re.findall("[^\0-\x7f\udc80-\udcff]", sample)) > 2 * stray:
         notes.append("The file is UTF-8 but for a few bytes, which were read as Western European letters.")
         return text.translate({0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)})
-    page = _code_page(content[:_SAMPLE_BYTES])
+    pages = _latin_pages(content[:_SAMPLE_BYTES]) or {"": _code_page(content[:_SAMPLE_BYTES])}
+    page = next(iter(pages.values()))
+    if len(pages) > 1:
+        prompt = "The file is not UTF-8, and was read as the first of these. Which is the text in it?"
+        doubts.append(Question(prompt, "encoding", {words: {"encoding": page} for words, page in pages.items()}))
     notes.append(f"The file is not UTF-8, and was read as {page}. If names look wrong, save it as UTF-8.")
     return content.decode(page, "replace")
 
@@ -39,6 +57,24 @@ def _marked_encoding(content: bytes) -> str | None:
     if max(even, odd) > pairs / 2 and min(even, odd) < pairs / 10:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _latin_pages(content: bytes) -> dict[str, str]:
+    """If the accented words cannot be Western European: how they read in each code page where they fit one alphabet."""
+    words = [word for word in dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", content)) if not word.isascii()]
+    words = [word for word in words if not _SYMBOLS.fullmatch(word.decode("cp1252", "replace"))]
+    sample = b" ".join(words)
+    mostly_latin = 3 * len(re.findall(rb"[A-Za-z]", sample)) >= len(re.findall(rb"[\x80-\xff]", sample))
+    if not mostly_latin or not _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
+        return {}
+    readings = {}
+    for page, alphabet in _ALPHABETS:
+        text = sample.decode(page, "replace")
+        if {char for char in text if not char.isascii()} <= {*alphabet, *alphabet.upper(), *"°’–"} and not re.search(
+            r"\bÝ", text
+        ):
+            readings[text] = page
+    return {" ".join(text.split()[:6]): page for text, page in readings.items()}
 
 
 def _code_page(content: bytes) -> str:

@@ -30,15 +30,15 @@ def table_in(grid: Grid) -> Table:
     first = next(index for index, row in top.items() if any(map(is_value, row))) if header_at is None else header_at + 1
     header = [""] * len(grid.cells) if header_at is None else top[header_at]
     notes = list(grid.notes)
-    _note_skipped(notes, [index for index in top if index < first and index != header_at], top, "above the table")
+    _note_skipped(notes, [index for index in top if index < first and index != header_at], grid, "above the table")
     rows = filled[(filled >= first) & ~np.isin(filled, rules)]
     units = [""] * len(header)
     if header_at is not None and _is_units_row(grid.row(rows[0])):
         units = [cell.strip("()[]") if is_unit(cell) else "" for cell in grid.row(rows[0])]
-        notes.append(f"Row {rows[0] + 1} was read as the units of the columns.")
+        notes.append(f"Row {grid.number(rows[0])} was read as the units of the columns.")
         rows = rows[1:]
     footer = _footer(grid, rows, header)
-    _note_skipped(notes, footer, {index: grid.row(index) for index in footer[:1]}, "below the table")
+    _note_skipped(notes, footer, grid, "below the table")
     rows = rows[: len(rows) - len(footer)]
     check_size(len(rows))
     if gaps := int(rows[-1] - first + 1 - np.count_nonzero((filled >= first) & (filled <= rows[-1]))):
@@ -74,13 +74,14 @@ def _table(
     if columns[0].meaning.role != "group" and not columns[0].holds_numbers:
         totals = np.fromiter(map(_TOTALS.__contains__, columns[0].cells.tolist()), bool)
         faults.append(Fault(totals, columns[0], "the row looks like a total"))
-    return Table(columns, rows + 1, grid.separator, notes, faults)
+    return Table(columns, grid.number(rows), grid.separator, notes, faults)
 
 
-def _note_skipped(notes: list[str], indices: list[int], rows: dict[int, list[str]], where: str) -> None:
+def _note_skipped(notes: list[str], indices: list[int], grid: Grid, where: str) -> None:
     if indices:
-        span = f"row {indices[0] + 1}" if len(indices) == 1 else f"rows {indices[0] + 1} to {indices[-1] + 1}"
-        text = " ".join(filter(None, rows[indices[0]]))
+        first, last = grid.number(indices[0]), grid.number(indices[-1])
+        span = f"row {first}" if len(indices) == 1 else f"rows {first} to {last}"
+        text = " ".join(filter(None, grid.row(indices[0])))
         notes.append(f"Skipped {span} {where} ('{text[:60]}{'…' if len(text) > 60 or len(indices) > 1 else ''}').")
 
 
@@ -141,12 +142,19 @@ def _footer(grid: Grid, rows: np.ndarray, header: list[str]) -> list[int]:
     tail = rows[-MARGIN_ROWS:].tolist()
     gaps = [index for before, index in zip(tail, tail[1:], strict=False) if index - before > 1]
     footer: list[int] = []
+    body = rows[rows < gaps[0]][-2 * MARGIN_ROWS :] if gaps else rows[:0]
+    in_use = [bool((column[body] != "").any()) for column in grid.cells]
     for index in reversed(tail[1:]):
         row = grid.row(index)
         at, label = next((at, cell) for at, cell in enumerate(row) if cell)
         above = grid.cells[at][rows[0] : index][-2 * MARGIN_ROWS :].tolist()
         among_values = 2 * sum(map(is_value, above)) > sum(map(bool, above)) and not is_value(label)
         set_off = bool(gaps) and index >= gaps[-1]
+        if set_off and not any(
+            cell and (heading or used) for cell, heading, used in zip(row, header, in_use, strict=True)
+        ):
+            footer.append(index)  # a stray cell, outside the table's columns
+            continue
         said = words_in(label)
         text_only = not any(map(is_value, row)) and not is_missing(label)
         if any(map(status_of, filter(None, row[at + 1 :]))) and not (text_only and set_off and len(said) > 1):
@@ -174,7 +182,9 @@ def _without_repeats(grid: Grid, rows: np.ndarray, header: list[str], notes: lis
         repeats = repeats[(column == heading)[repeats]] if len(repeats) else repeats
     if len(repeats) in (0, len(rows)):
         return rows
-    notes.append(f"Skipped {counted(len(repeats), 'repeat')} of the header, the first in row {repeats[0] + 1}.")
+    notes.append(
+        f"Skipped {counted(len(repeats), 'repeat')} of the header, the first in row {grid.number(repeats[0])}."
+    )
     return np.setdiff1d(rows, repeats)
 
 
@@ -194,4 +204,4 @@ def _line_of_times(grid: Grid, index: int, header: list[str], notes: list[str]) 
         return None
     typed = None if grid.typed is None else np.array([grid.typed[at][index] for at in places])
     column = Column(label.rstrip(":= ") or "Column 1", np.array(cells, TEXT), typed, named=bool(label))
-    return Table([column], np.full(len(cells), index + 1), grid.separator, notes)
+    return Table([column], np.full(len(cells), grid.number(index)), grid.separator, notes)

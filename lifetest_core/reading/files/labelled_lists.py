@@ -27,7 +27,7 @@ def as_lines(grid: Grid) -> Table | None:
             cells, typed = cells[1:], typed[1:]
         if label in lists or not cells or not is_value(cells[0]):
             return None
-        lists[label] = index + 1, cells, typed
+        lists[label] = grid.number(index), cells, typed
     # Bare lines of one length may be two records, each a status, a time and a count.
     if not _are_both_sides(list(lists)) or not (colons or len({len(cells) for _, cells, _ in lists.values()}) > 1):
         return None

@@ -12,10 +12,11 @@ import numpy as np
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_ROWS
+from lifetest_core.reading.files.bracketed_lists import lists_as_columns
 from lifetest_core.reading.files.table import MARGIN_ROWS, MAX_COLUMNS, Grid, check_cells, check_size, columns_of
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles.header_meanings import is_time_unit, meaning_of
-from lifetest_core.reading.values.cell_patterns import is_missing, is_value
+from lifetest_core.reading.values.cell_patterns import is_missing, is_number, is_value
 from lifetest_core.reading.values.statuses import status_of
 
 _NO_SEPARATOR = "\x1f"
@@ -33,6 +34,7 @@ def split_into_cells(text: str, decimal: str | None) -> Grid:
     _check_lines(text)
     if any(char in text for char in "\0\x1a\x1b\x1f\ufeff\u200b"):
         text = _INVISIBLE.sub("", text)
+    text = lists_as_columns(text)
     lines = [found[0] for found in islice(re.finditer(r"\S.*", text), _SAMPLE_LINES)]
     separator = _separator([line[:5000] for line in lines], decimal)
     if separator == " ":
@@ -114,7 +116,7 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         for separator in "\t;|, "
     }
     # A title with a number in it splits on spaces too, so a line that does only that must look like a row.
-    spaced = [line for line in split_lines[" "] if _clean_share([line], " ") >= 1 / 3]
+    spaced = [line for line in split_lines[" "] if _clean_share([line], " ") >= 1 / 3 and not _heads_levels(line)]
     found = {*spaced, *(line for separator in "\t;|," for line in split_lines[separator])}
     data = [line for line in lines if line in found or is_value(line.strip('" \t'))]
     if not data:
@@ -132,6 +134,11 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     if len(_cells(header, ",")) > 1 and len(_cells(header, ",")) >= _usual_width(data, ",") > 1:
         return ","
     return " " if 2 * len(spaced) >= len(data) and _clean_share(data, " ") > _clean_share(data, ",") else ","
+
+
+def _heads_levels(line: str) -> bool:
+    """As "32 kV,34 kV" does."""
+    return "," in line and all(is_number(cell) and not is_value(cell) for cell in _cells(line, ","))
 
 
 def _clean_share(lines: list[str], separator: str) -> float:

@@ -18,6 +18,7 @@ from lifetest_core.reading.files.separators import split_into_cells
 from lifetest_core.reading.files.table import TEXT, Column, Table, check_size, distinct_names, typed_cells
 from lifetest_core.reading.files.workbooks import is_workbook, sheet_grid
 from lifetest_core.reading.options import Options
+from lifetest_core.reading.questions import Question
 from lifetest_core.text import counted
 
 if TYPE_CHECKING:
@@ -65,13 +66,14 @@ def _whole(file: Any) -> Any:
 def table_of(content: bytes | str | pd.DataFrame, options: Options) -> Table:
     if not isinstance(content, bytes | str):
         return _frame_table(content)
+    doubts: list[Question] = []
     if isinstance(content, bytes) and is_workbook(content):
         grid = sheet_grid(content, options.sheet)
     else:
         notes: list[str] = []
-        text = content if isinstance(content, str) else decoded(content, options.encoding, notes)
+        text = content if isinstance(content, str) else decoded(content, options.encoding, notes, doubts)
         grid = replace(split_into_cells(text, options.decimal), notes=notes)
-    return as_lines(grid) or unstacked(table_in(grid))
+    return replace(as_lines(grid) or unstacked(table_in(grid)), doubts=doubts)
 
 
 def _frame_table(frame: pd.DataFrame) -> Table:

@@ -11,6 +11,7 @@ import numpy as np
 
 from lifetest_core.errors import DataError
 from lifetest_core.limits import MAX_ROWS
+from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles.header_meanings import Meaning, meaning_of
 from lifetest_core.reading.values.cell_patterns import (
     any_number_in,
@@ -39,6 +40,11 @@ class Grid:
     separator: str = ""
     widths: np.ndarray | None = None
     notes: list[str] = field(default_factory=list)
+    row_numbers: np.ndarray | None = None  # where empty stretches were closed up
+
+    def number(self, index: Any) -> Any:
+        """Of a row, or of an array of them, as the user's file counts."""
+        return index + 1 if self.row_numbers is None else self.row_numbers[index]
 
     def row(self, index: int) -> list[str]:
         return [column[index] for column in self.cells]
@@ -104,6 +110,17 @@ class Column:
         return float(np.mean(self.probe[both] <= other.probe[both])) if both.any() else 1.0
 
     @cached_property
+    def has_gaps(self) -> bool:
+        """Whether some rows have an entry and others have none."""
+        probed = self.cells[:: len(self.cells) // _SAMPLE + 1].tolist()
+        return bool(self.sample) and (not self.filled.all() or any(map(is_missing, probed)))
+
+    @cached_property
+    def holds_years(self) -> bool:
+        in_range = self.holds_whole_numbers and all(1900 <= value <= 2100 for value in self.sampled_numbers)
+        return in_range and bool(self.meaning.words & {"year", "yr"})
+
+    @cached_property
     def holds_whole_numbers(self) -> bool:
         finite = self.holds_numbers and not any(map(infinity_in, self.sample))
         return finite and all(value % 1 == 0 for value in self.sampled_numbers)
@@ -140,6 +157,7 @@ class Table:
     separator: str = ""
     notes: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    doubts: list[Question] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.row_numbers)

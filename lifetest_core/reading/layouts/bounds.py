@@ -8,8 +8,12 @@ from lifetest_core.reading.layouts.tallies import tallied
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles, bound_columns, status_columns
-from lifetest_core.reading.roles.truncation_columns import entry_columns
+from lifetest_core.reading.roles.possible_roles import Answers, pair_readings
+from lifetest_core.reading.roles.truncation_columns import MOSTLY, entry_columns
 from lifetest_core.reading.values.statuses import INTERVAL, LEFT, SURVIVED, holds_codes, status_of
+
+_LOW_WORDS = known.LOWER | {"min", "from", "start"}
+_HIGH_WORDS = known.UPPER | {"to", "end"}
 
 
 def upper_columns(roles: Roles) -> list[Column]:
@@ -21,41 +25,65 @@ def upper_columns(roles: Roles) -> list[Column]:
     )
 
 
+def _named_pair(roles: Roles) -> tuple[Column, Column] | None:
+    """Headers that differ only in their side, such as "Load Lower" and "Load Upper"."""
+    lowers = [c for c in roles.numeric() if c.meaning.words & _LOW_WORDS]
+    uppers = [c for c in roles.numeric() if c.meaning.words & _HIGH_WORDS]
+    pairs = [(a, b) for a in lowers for b in uppers if a.meaning.words - _LOW_WORDS == b.meaning.words - _HIGH_WORDS]
+    # Beside a column that could be the time, they may as well be the range of a stress.
+    rivals = [column for column in roles.numeric("", "time") if not holds_codes(column) and not column.is_row_numbers]
+    alone = len(pairs) == 1 and not set(rivals) - set(pairs[0])
+    return pairs[0] if alone and pairs[0][0].share_not_above(pairs[0][1]) >= MOSTLY else None
+
+
 def layout_of_two_ends(roles: Roles, times: list[Column]) -> str | None:
     lowers = bound_columns(roles, "lower") or bound_columns(roles, "start")
+    if not lowers and roles.is_open("lower") and roles.is_open("upper") and (pair := _named_pair(roles)):
+        roles.assign("lower", pair[0])
+        roles.assign("upper", pair[1])
+        return "bounds"
     if not lowers or False in (roles.options.lower, roles.options.upper):
         return None
-    uppers = upper_columns(roles)
-    times = times or [column for column in roles.numeric("") if column.name == "x"]  # as SurPyval calls them
-    if times and lowers[0] in entry_columns(roles, times[0]):
+    first, uppers = lowers[0], upper_columns(roles)
+    named = times or [column for column in roles.numeric("") if column.name == "x"]  # as SurPyval calls the times
+    if named and first in entry_columns(roles, named[0]):
         return None
     if uppers and times:
-        if lowers[0].meaning.role == "start":
+        if first.meaning.role == "start":
             return None
+        time, bounds = times[0].name, [first.name, uppers[0].name]
+        choices: Answers = {
+            time: {"time": time, "ignore": bounds},
+            "Between the two bounds": {"layout": "bounds", "ignore": [time]},
+        }
         raise Question(
-            f"Are the times in column '{times[0].name}', or between '{lowers[0].name}' and '{uppers[0].name}'?",
-            "layout",
-            {times[0].name: {"time": times[0].name}, "Between the two bounds": {"layout": "bounds"}},
+            f"Are the times in column '{time}', or between '{bounds[0]}' and '{bounds[1]}'?", "layout", choices
         )
-    if not (uppers or times) or (not uppers and not lowers[0].sample):
+    if not (uppers or times) or (not uppers and not first.sample):
         return None
+    last = (uppers or times)[0]
+    as_bounds: Answers = {"Two inspections, with any failure between them": {"lower": first.name, "upper": last.name}}
+    as_dates = {label: answer for label, answer in pair_readings(first, last).items() if "start" in answer}
+    if uppers and _are_bounds(roles, first):
+        if as_dates and first.meaning.role == "start":
+            prompt = f"Columns '{first.name}' and '{last.name}' were read as bounds, but may be dates. Which are they?"
+            roles.doubts.append(Question(prompt, "layout", as_bounds | as_dates))
+        return "bounds"
+    others: Answers = {
+        "Two readings of a clock, and the life is their difference": {"start": first.name, "end": last.name},
+        "The ages at which each unit was first and last seen": {"entry": first.name, "time": last.name},
+        f"The life is '{last.name}' alone": {"time": last.name, "ignore": [first.name]},
+    }
+    raise Question(f"What do columns '{first.name}' and '{last.name}' hold?", "layout", as_bounds | as_dates | others)
+
+
+def _are_bounds(roles: Roles, first: Column) -> bool:
+    """Beside a status, a start and an end may as well be ages or readings of a clock."""
     statuses = [c for c in status_columns(roles) if holds_codes(c) or not c.holds_numbers] + roles.every("status")
     by_interval = any(status_of(cell) in (LEFT, INTERVAL) for column in statuses for cell in column.sample)
     tallied = {column.meaning.side for column in roles.numeric("status", "count")} >= {"failed", "survived"}
-    entering = bool(lowers[0].meaning.words & known.ENTRY)
-    if uppers and (lowers[0].meaning.role == "lower" or by_interval or tallied or not (statuses or entering)):
-        return "bounds"
-    first, last = lowers[0].name, (uppers or times)[0].name
-    raise Question(
-        f"What do columns '{first}' and '{last}' hold?",
-        "layout",
-        {
-            "Two inspections, with any failure between them": {"layout": "bounds", "lower": first, "upper": last},
-            "Two readings of a clock, and the life is their difference": {"start": first, "end": last},
-            "The ages at which each unit was first and last seen": {"entry": first, "time": last},
-            f"The life is '{last}' alone": {"time": last},
-        },
-    )
+    otherwise = statuses or first.meaning.words & known.ENTRY
+    return first.meaning.role == "lower" or by_interval or tallied or not otherwise
 
 
 def find_bounds(roles: Roles) -> None:
@@ -71,6 +99,8 @@ def bounds_records(reader: RecordReader) -> list[Records]:
     if first:
         lower, sides, _, _ = reader.time_values(first, faults)
         faults.append(Fault((lower == np.inf) | (sides < 0), first, "not a lower bound"))
+        if "max" in last.meaning.words and "min" not in last.meaning.words and reader.units[-1] == "min":
+            reader.units.pop()  # a minimum, and not minutes
     upper, sides, _, _ = reader.time_values(last, faults)
     faults.append(Fault((upper == -np.inf) | (sides > 0), last, "not an upper bound"))
     no_lower, no_upper = ~np.isfinite(lower), ~np.isfinite(upper)

@@ -15,6 +15,7 @@ from lifetest_core.reading.roles.assignment import Roles, date_columns
 from lifetest_core.reading.roles.count_column import find_count
 from lifetest_core.reading.roles.group_and_stress_columns import find_group, find_stresses
 from lifetest_core.reading.roles.mode_column import find_mode
+from lifetest_core.reading.roles.possible_roles import pair_readings
 from lifetest_core.reading.roles.status_column import find_status
 from lifetest_core.reading.roles.truncation_columns import find_truncation
 from lifetest_core.reading.values.cell_patterns import any_number_in
@@ -34,7 +35,16 @@ def find_roles(roles: Roles) -> None:
         plain = "flag" if group and distinct_values(group) == {"0", "1"} else "times"
         roles.layout = next((layout for layout in ("removals", "status") if roles.every(layout)), plain)
     if questions:
-        raise questions[0]
+        raise _with_way_past_an_age(roles, questions[0])
+
+
+def _with_way_past_an_age(roles: Roles, error: DataError) -> DataError:
+    """A column such as "age" is taken for the time for want of a better one, and the question may rest on that."""
+    times = roles.every("time") or roles.numeric("time")
+    vague = len(times) == 1 and times[0].meaning.vague and roles.options.time is None and roles.numeric("")
+    if not isinstance(error, Question) or not vague or roles.layout in ("bounds", "dates", "lists", "columns"):
+        return error
+    return error.with_choices(error.choices | {f"'{times[0].name}' is not the time": {"ignore": [times[0].name]}})
 
 
 def find_layout(roles: Roles) -> None:
@@ -64,7 +74,9 @@ def _guessed(roles: Roles) -> str | None:
         return None
     if not roles.table.has_header:
         return _without_header(roles)
-    times = [column for column in roles.numeric("time") if "date" not in column.meaning.words]
+    times = [
+        column for column in roles.numeric("time") if "date" not in column.meaning.words and not column.holds_years
+    ]
     if layout := layout_of_two_ends(roles, times):
         return layout
     if not [column for column in times if not column.meaning.vague] and len(date_columns(roles)) > 1:
@@ -97,5 +109,6 @@ def _without_header(roles: Roles) -> str | None:
         "One column for each group": {"layout": "columns"},
         "Every number is a time": {"layout": "times"},
     }
-    choices |= {f"Times in {name} alone": {"time": name} for name in (first, second)}
+    choices |= {f"Times in {a} alone": {"time": a, "ignore": [b]} for a, b in ((first, second), (second, first))}
+    choices |= {label: answer for label, answer in pair_readings(*numeric[:2]).items() if "unit" in answer}
     raise Question("The file has no header. What do its columns hold?", "layout", choices)

@@ -6,10 +6,22 @@ import numpy as np
 
 from lifetest_core.limits import MAX_UNITS
 from lifetest_core.reading.files.table import Column, Fault
+from lifetest_core.reading.layouts.runouts import marked_sides
+from lifetest_core.reading.questions import MOST_PROBLEMS_KEPT
 from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.roles.header_meanings import is_time_unit, unit_in
+from lifetest_core.reading.values.cell_patterns import MARKED
 from lifetest_core.reading.values.numbers import NumberReader, Numbers
-from lifetest_core.reading.values.statuses import FAILED, INTERVAL, LEFT, SURVIVED, UNKNOWN, statuses_in
+from lifetest_core.reading.values.statuses import (
+    FAILED,
+    INTERVAL,
+    LEFT,
+    SURVIVED,
+    UNKNOWN,
+    normal_form,
+    status_question,
+    statuses_in,
+)
 from lifetest_core.text import counted
 
 AT_ZERO = "a failure at time 0"
@@ -26,6 +38,7 @@ class Records:
     count: np.ndarray
     faults: list[Fault]
     group: str | None = None
+    clock: np.ndarray | None = None  # where run-outs would tie, if not at their age
     entry: np.ndarray | None = None
     truncated_above: np.ndarray | None = None
 
@@ -53,7 +66,9 @@ class RecordReader:
         faults.append(Fault(np.isfinite(numbers.values) & (numbers.values < 0), column, "a negative time"))
         if numbers.unit and not is_time_unit(numbers.unit) and column.meaning.role != "stress":
             faults.append(Fault(~numbers.missing, column, f"'{numbers.unit}' is not a unit of time"))
-        if (numbers.sides > 0).any():
+        if (marked := numbers.sides == MARKED).any():
+            numbers = numbers._replace(sides=marked_sides(self.roles, column, numbers, marked, self.notes))
+        elif (numbers.sides > 0).any():
             self.notes.append(f"Column '{column.name}': a time marked + or > read as still running.")
         if (numbers.sides < 0).any():
             self.notes.append(f"Column '{column.name}': a time marked < read as failed before then.")
@@ -86,6 +101,12 @@ class RecordReader:
         if not (column := self.roles.one("status")):
             return None
         kinds = statuses_in(column, self.roles.options.failed, self.notes)
+        strange = column.cells[kinds == UNKNOWN][:MOST_PROBLEMS_KEPT].tolist()
+        words = [cell for cell in strange if cell[:1].isalpha() and normal_form(cell)]
+        # One strange word is a slip. Several, or the only failures, are more likely the file's own terms.
+        own_terms = len(words) > 1 or (words and np.all((kinds == UNKNOWN) | (kinds == SURVIVED)))
+        if own_terms and self.roles.options.failed is None and not self.roles.options.skip_bad_rows:
+            raise status_question(column)
         faults.append(Fault((kinds == UNKNOWN) & ~column.filled, column, "the status is missing"))
         faults.append(Fault(kinds == UNKNOWN, column, "not a known status, such as failed or censored"))
         return kinds

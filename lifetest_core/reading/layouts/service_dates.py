@@ -7,7 +7,13 @@ from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.layouts.records import AT_ZERO, RecordReader, Records
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles.assignment import Roles, bound_columns, date_columns
-from lifetest_core.reading.values.dates import day_comes_first, days_in, given_day
+from lifetest_core.reading.values.dates import (
+    day_comes_first,
+    days_in,
+    given_day,
+    holds_calendar_days,
+    holds_recent_days,
+)
 from lifetest_core.reading.values.statuses import FAILED, LEFT, SURVIVED
 from lifetest_core.text import counted
 
@@ -43,7 +49,8 @@ def date_records(reader: RecordReader) -> list[Records]:
             raise DataError(f"Column '{last.name}' has blanks. Give each survivor's last reading, and a status.")
         units = counted(int(unexplained.sum()), "row")
         prompt = f"Column '{last.name}' has no date in {units}. On what date were those units last known to work?"
-        raise Question(prompt, "as_of", example="'YYYY-MM-DD'")
+        dated = {f"On the date in '{c.name}'": {"as_of": c.name} for c in date_columns(reader.roles)}
+        raise Question(prompt, "as_of", dated, example="'YYYY-MM-DD'")
     age = np.where(running, as_of, end) - start
     faults += [
         Fault(np.isnan(start), first, "the start is missing"),
@@ -56,7 +63,7 @@ def date_records(reader: RecordReader) -> list[Records]:
     ]
     lower, upper = np.where(kinds == LEFT, 0, age), np.where(kinds == SURVIVED, np.inf, age)
     count = reader.whole_numbers(reader.roles.one("count"), faults)
-    records = Records(np.ones(reader.size, dtype=bool), lower, upper, count, faults)
+    records = Records(np.ones(reader.size, dtype=bool), lower, upper, count, faults, clock=end)
     if (seen := reader.roles.one("entry")) and seen.holds_dates:
         dayfirst = day_comes_first([first, last, seen], reader.roles.options.dayfirst, reader.notes)
         records.entry = np.fmax(days_in(seen, dayfirst, faults) - start, 0)
@@ -67,7 +74,9 @@ def _clock_readings(reader: RecordReader, first: Column, last: Column, faults: l
     """The start, the end and the as-of date of each row: in days for dates, or as the numbers that they are."""
     latest, given = reader.roles.one("as_of"), reader.roles.options.as_of
     columns = [first, last, *reader.roles.every("as_of")]
-    if first.holds_numbers and not any("date" in column.meaning.words for column in columns):
+    told_days = reader.roles.options.unit == "days" or given not in (None, False) or last.has_gaps
+    by_calendar = holds_calendar_days(first) or (told_days and holds_recent_days(first))
+    if first.holds_numbers and not by_calendar and not any("date" in column.meaning.words for column in columns):
         readings = [reader.time_values(column, faults).values for column in columns]
         return [*readings, np.full(reader.size, np.nan)][:3]
     reader.units.append("days")

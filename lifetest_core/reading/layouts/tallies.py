@@ -40,7 +40,12 @@ def find_tallies(roles: Roles) -> None:
             "which does not tell when the others were last seen. If some survived, add a column of the numbers "
             "censored. Did every unit fail?",
             "count",
-            {"Every unit failed": {"count": failed.name, "status": False}},
+            {"Every unit failed": {"count": failed.name, "ignore": [exposed[0].name]}}
+            | {
+                f"'{c.name}' counts the survivors": {"count": [failed.name, c.name]}
+                for c in exposed
+                if not c.meaning.role
+            },
         )
     roles.assign("count", failed, survived)
     roles.layout = roles.layout or "tallies"

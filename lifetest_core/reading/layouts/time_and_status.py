@@ -1,14 +1,18 @@
 """One column of times, alone or with a status or a group flag."""
 
 import re
-from typing import Any
+from itertools import permutations
 
 from lifetest_core.errors import DataError
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.layouts.group_columns import column_records
 from lifetest_core.reading.layouts.records import RecordReader, Records
+from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles.assignment import Roles
+from lifetest_core.reading.roles.possible_roles import Answers, pair_readings
 from lifetest_core.reading.values.statuses import holds_codes
+
+_MOST_PAIRED = 4
 
 
 def find_time(roles: Roles) -> None:
@@ -21,6 +25,7 @@ def find_time(roles: Roles) -> None:
         return
     named = [column for column in roles.numeric("time") if "date" not in column.meaning.words]
     named = named or [column for column in roles.free("time") if column.sample and not column.holds_dates]
+    named = [column for column in named if not column.holds_years]
     plain = [column for column in named if re.fullmatch(r"time( ?[(\[].*)?", column.name, re.IGNORECASE)]
     if any(c.meaning.side or re.search(r"\d$", c.name) for c in named):
         plain = []
@@ -28,20 +33,36 @@ def find_time(roles: Roles) -> None:
     varied = [column for column in numeric if not holds_codes(column)] or numeric
     unnamed = [c for c in varied if c.meaning.role in ("", "status", "end", "as_of") and not c.is_row_numbers]
     unnamed = [column for column in unnamed if not (column.meaning.side and len(column.name) == 1)]
+    unnamed += roles.numeric("lower", "upper", "start") if unnamed else []  # one bound may be the other's partner
     alone = numeric if len(roles.table.columns) == 1 or (len(numeric) == 1 and not numeric[0].named) else []
-    candidates = plain or [column for column in named if not column.meaning.vague] or named or unnamed or alone
+    # A header such as "34 kV" or "accelerated" names one condition, so the numbers under it may be times.
+    levels = [c for c in varied if (c.meaning.role == "stress" and c.name[0].isdecimal()) or c.meaning.role == "flag"]
+    levels = [column for column in levels if len(set(column.sample)) > 2]
+    unsure = named + unnamed + levels if levels and (named or unnamed) else named or unnamed or alone
+    candidates = plain or [column for column in named if not column.meaning.vague] or unsure
     if len(candidates) != 1:
-        ways = _ways_to_use_all(candidates) if candidates else {}
-        raise roles.which("time", "the times", candidates or roles.numeric(), **ways)
+        candidates = [column for column in roles.table.columns if column in (candidates or roles.numeric())]
+        raise roles.which("time", "the times", candidates, **_ways_to_use_several(candidates))
     roles.require("time", "the times", candidates)
+    name = candidates[0].name
+    if candidates[0].named and re.fullmatch(r"\W*\d[\d.,]*\W*\w?\W*", name) and not candidates[0].meaning.role:
+        prompt = f"'{name}' was read as the header. If it is a time, write it as a number, with + for a survivor."
+        roles.doubts.append(Question(prompt, "time", {"It is the header": {"time": name}}))
 
 
-def _ways_to_use_all(columns: list[Column]) -> dict[str, dict[str, Any]]:
+def _ways_to_use_several(columns: list[Column]) -> Answers:
+    ways = Answers()
+    for first, second in permutations(columns[:_MOST_PAIRED], 2):
+        ways |= pair_readings(first, second)
     names = [column.name for column in columns]
-    ways: dict[str, dict[str, Any]] = {"Each of them is a group": {"layout": "columns", "time": names}}
-    if len(names) == 2:
-        ways["They list the failures and the survivors"] = {"layout": "lists", "time": names}
-        ways["They are lower and upper bounds"] = {"lower": names[0], "upper": names[1]}
+    if len(names) == 2 and not any(answer.get("layout") == "lists" for answer in ways.values()):
+        ways[f"'{names[0]}' lists the failures, and '{names[1]}' the survivors"] = {"layout": "lists", "time": names}
+    if len(names) > 1:
+        ways["Each of them is a group"] = {"layout": "columns", "time": names}
+    if 2 < len(names) <= _MOST_PAIRED:
+        for name in names:
+            others = [other for other in names if other != name]
+            ways[f"Each but '{name}' is a group"] = {"layout": "columns", "time": others}
     return ways
 
 

@@ -1,4 +1,4 @@
-"""A table with its roles to LifeData: bad rows, groups, stresses, the plan and the notes."""
+"""A table with its roles to LifeData: groups, modes, stresses, the plan and the notes."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,16 +7,18 @@ import numpy as np
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.reading.files.table import Column, Fault, Table
+from lifetest_core.reading.files.table import Column, Fault
+from lifetest_core.reading.layouts.bad_rows import kept_rows
 from lifetest_core.reading.layouts.bounds import bounds_records
 from lifetest_core.reading.layouts.group_columns import column_records
-from lifetest_core.reading.layouts.records import RecordReader, Records
+from lifetest_core.reading.layouts.records import RecordReader
 from lifetest_core.reading.layouts.removals import under_removals
+from lifetest_core.reading.layouts.runouts import with_runouts
 from lifetest_core.reading.layouts.service_dates import date_records
 from lifetest_core.reading.layouts.tallies import tally_records
 from lifetest_core.reading.layouts.time_and_status import time_records
 from lifetest_core.reading.layouts.two_lists import list_records
-from lifetest_core.reading.questions import MOST_NAMED, MOST_PROBLEMS_KEPT, BadRows, Problem, first_few
+from lifetest_core.reading.questions import first_few
 from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.roles.mode_column import status_with_modes
 from lifetest_core.reading.values.group_and_mode_names import group_codes, in_order_of_appearance, mode_codes
@@ -37,8 +39,13 @@ _ROLE_NAMES = {
     "entry": "entry ages",
     "truncated_above": "truncation ages",
 }
-_RECORDS = {"bounds": bounds_records, "dates": date_records, "lists": list_records, "tallies": tally_records}
-_RECORDS["columns"] = column_records
+_RECORDS = {
+    "bounds": bounds_records,
+    "dates": date_records,
+    "lists": list_records,
+    "tallies": tally_records,
+    "columns": column_records,
+}
 _UNUSED_IN = {
     "bounds": ("time", "start", "end", "removals"),
     "dates": ("time", "lower", "upper", "removals"),
@@ -62,7 +69,7 @@ def to_lifedata(roles: Roles) -> LifeData:
         reader.truncate(part)
     stresses = {c.meaning.stress_name or c.name: _stress(reader, c, shared) for c in roles.every("stresses")}
     removals = reader.whole_numbers(roles.one("removals"), shared, blank=0) if roles.every("removals") else None
-    kept = _kept_rows(roles, parts, shared, notes)
+    kept = kept_rows(roles, parts, shared, notes)
     rows = np.concatenate(kept)
     if not len(rows):
         raise DataError("The file has no rows that can be used.")
@@ -70,7 +77,7 @@ def to_lifedata(roles: Roles) -> LifeData:
     if roles.layout == "columns":
         names, codes = [part.group or "" for part in parts], np.repeat(np.arange(len(parts)), list(map(len, kept)))
     codes, groups = in_order_of_appearance(codes, names)
-    if unused := [f"'{column.name}'" for column in roles.free()]:
+    if unused := [f"'{column.name}'" for column in roles.free() + roles.every("ignore")]:
         notes.append(f"Columns not used: {first_few(unused)}.")
     fields: dict[str, Any] = {
         name: np.concatenate([getattr(part, name)[own] for part, own in zip(parts, kept, strict=True)])
@@ -80,6 +87,7 @@ def to_lifedata(roles: Roles) -> LifeData:
     fields |= _modes(roles, rows, np.isfinite(fields["upper"]), notes)
     levels = {name: values[rows] for name, values in stresses.items()}
     data = LifeData(**fields, group=codes, groups=groups, stresses=levels, unit=_unit(reader.units, roles.options.unit))
+    data = with_runouts(roles, data, data.lower if parts[0].clock is None else parts[0].clock[rows], notes)
     if removals is not None:
         data = under_removals(data, removals[rows])
         notes.append(f"The removals declare a progressive plan, and add {counted(removals[rows].sum(), 'survivor')}.")
@@ -115,36 +123,3 @@ def _stress(reader: RecordReader, column: Column, faults: list[Fault]) -> np.nda
     faults.append(Fault(numbers.missing, column, "the stress is missing"))
     faults.append(Fault(~np.isfinite(numbers.values) | (numbers.sides != 0), column, "not a plain number"))
     return numbers.values
-
-
-def _kept_rows(roles: Roles, parts: list[Records], shared: list[Fault], notes: list[str]) -> list[np.ndarray]:
-    """For each part, the rows of the table that become records."""
-    table = roles.table
-    faults = [[f._replace(rows=f.rows & part.present) for f in part.faults + shared if f.rows.any()] for part in parts]
-    bad = [np.any([np.zeros(len(table), bool), *(fault.rows for fault in own)], axis=0) for own in faults]
-    bad_rows = np.flatnonzero(np.any(bad, axis=0))
-    if len(bad_rows):
-        if not roles.options.skip_bad_rows:
-            raise BadRows(_problems(table, faults, bad_rows[:MOST_PROBLEMS_KEPT]), len(bad_rows))
-        what = "the bad cells of " if roles.layout in ("lists", "columns") else ""
-        notes.append(f"Left out {what}{_rows(table, bad_rows)}, which could not be used.")
-    kept = [part.present & ~own & (part.count != 0) for part, own in zip(parts, bad, strict=True)]
-    if len(empty := np.flatnonzero(~np.any(kept + bad, axis=0))):
-        notes.append(f"Left out {_rows(table, empty)}, which held no units.")
-    return [np.flatnonzero(own) for own in kept]
-
-
-def _rows(table: Table, rows: np.ndarray) -> str:
-    numbers = list(map(str, table.row_numbers[rows[:MOST_NAMED]]))
-    return f"{counted(len(rows), 'row')} ({'row' if len(rows) == 1 else 'rows'} {first_few(numbers, len(rows))})"
-
-
-def _problems(table: Table, faults: list[list[Fault]], rows: np.ndarray) -> list[Problem]:
-    """The first fault of each part in each of these rows, since later ones tend to follow from it."""
-    problems: dict[Problem, None] = {}
-    for row in rows.tolist():
-        for own in faults:
-            if fault := next((fault for fault in own if fault.rows[row]), None):
-                value = fault.column.cells[row][:80]
-                problems[Problem(int(table.row_numbers[row]), fault.column.name, value, fault.reason)] = None
-    return list(problems)

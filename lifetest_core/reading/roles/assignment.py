@@ -6,7 +6,8 @@ from lifetest_core.errors import DataError
 from lifetest_core.reading.files.table import Column, Table
 from lifetest_core.reading.options import COLUMN_ARGUMENTS, Options
 from lifetest_core.reading.questions import Question
-from lifetest_core.reading.values.dates import holds_day_numbers
+from lifetest_core.reading.roles.header_meanings import unit_in
+from lifetest_core.reading.values.dates import holds_calendar_days, holds_day_numbers
 from lifetest_core.reading.values.statuses import holds_status_words
 
 _MOST_CHOICES = 12
@@ -19,11 +20,11 @@ class Roles:
     def __init__(self, table: Table, options: Options) -> None:
         self.table, self.options = table, options
         self.layout = options.layout
+        self.doubts = list(table.doubts)
         self.columns: dict[str, list[Column | None]] = {}
         for argument in COLUMN_ARGUMENTS:
             if (given := getattr(options, argument)) is not None and given is not False:
-                names = given if isinstance(given, list) else [given]
-                self.assign(argument, *(None if name is False else table.column(name, argument) for name in names))
+                self.assign(argument, *(None if n is False else table.column(n, argument) for n in _listed(given)))
         if isinstance(options.as_of, str) and options.as_of in [column.name for column in table.columns]:
             self.assign("as_of", table.column(options.as_of, "as_of"))
 
@@ -66,20 +67,49 @@ class Roles:
         choices = {column.name: {argument: column.name} for column in candidates[:_MOST_CHOICES]}
         return Question(f"Which column holds {what}?", argument, choices | more)
 
+    def completed(self, question: Question) -> Question:
+        """With answers that can be laid over the arguments given, and that undo no more of them than they must."""
+        choices = {}
+        for label, answer in question.choices.items():
+            named = [value for role in COLUMN_ARGUMENTS for value in _listed(answer.get(role))]
+            choices[label] = answer = dict(answer)
+            if "ignore" in answer:
+                answer["ignore"] = [column.name for column in self.every("ignore")] + answer["ignore"]
+            for role in COLUMN_ARGUMENTS:
+                if (
+                    role not in answer
+                    and getattr(self.options, role)
+                    and any(c.name in named for c in self.every(role))
+                ):
+                    answer[role] = None
+        return question.with_choices(choices)
+
     def as_arguments(self) -> dict[str, Any]:
         arguments: dict[str, Any] = {"layout": self.layout}
         for argument, columns in self.columns.items():
             names = [column.name if column else False for column in columns]
-            several = argument == "stresses" or len(names) > 1 or self.layout in ("lists", "columns", "tallies")
+            several = (
+                argument in ("stresses", "ignore") or len(names) > 1 or self.layout in ("lists", "columns", "tallies")
+            )
             if any(columns):
-                arguments[argument] = names if several and argument in ("time", "count", "stresses") else names[0]
+                arguments[argument] = (
+                    names if several and argument in ("time", "count", "stresses", "ignore") else names[0]
+                )
         return arguments
+
+
+def _listed(given: Any) -> list[Any]:
+    return given if isinstance(given, list) else [given]
 
 
 def date_columns(roles: Roles) -> list[Column]:
     """Columns of dates, among them those that a spreadsheet has left as day numbers."""
     has_dates = any("date" in column.meaning.words for column in roles.table.columns)
-    serial = [column for column in roles.free("start", "end", "as_of") if has_dates and holds_day_numbers(column)]
+    if any(map(holds_calendar_days, roles.free("start") + roles.every("start"))):
+        serial = roles.free("start", "end", "as_of", "status", "removals")
+    else:
+        serial = roles.free("start", "end", "as_of") if has_dates else []
+    serial = [column for column in serial if holds_day_numbers(column) and not unit_in(column.heading)]
     free = [column for column in roles.free() if column.meaning.role not in ("id", "truncation")]
     return [column for column in free if column.holds_dates or "date" in column.meaning.words or column in serial]
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from lifetest_core.data.lifedata import STRESS_PREFIX
@@ -13,8 +14,8 @@ _REPEAT = re.compile(r"(?<=[^\W\d])( #|\.)\d+$")  # what this reader, or pandas,
 _DEGREES = re.compile(r"[°º] ?[CFK]\b|[℃℉]|[(\[][CK][)\]]", re.IGNORECASE)
 _AS_OF = re.compile(r"\b(as of|asof|last seen|last observed|today|cut ?off|(current|report|analysis) date)\b")
 _WHOLE_HEADERS = {
-    **dict.fromkeys(("l", "tl", "low", "min"), "lower"),
-    **dict.fromkeys(("u", "tu", "tr", "high"), "upper"),
+    **dict.fromkeys(("l", "tl", "xl", "low", "min"), "lower"),
+    **dict.fromkeys(("u", "tu", "tr", "xr", "up", "high"), "upper"),
     **dict.fromkeys(("r", "ri", "r i"), "removals"),
     **dict.fromkeys(("c", "d", "survival status"), "censor"),
     **dict.fromkeys(("weight", "weights", "wt"), "weight"),
@@ -41,14 +42,30 @@ def words_in(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", bare.casefold())
 
 
+def _header_words(text: str) -> list[str]:
+    return [part for word in words_in(text) for part in _split_into_known_words(word[:40]) or [word]]
+
+
+@lru_cache(maxsize=1024)
+def _split_into_known_words(word: str) -> tuple[str, ...]:
+    if word in known.HEADER_PARTS:
+        return (word,)
+    for size in range(len(word) - 2, 1, -1):
+        if word[:size] in known.HEADER_PARTS and (rest := _split_into_known_words(word[size:])):
+            return word[:size], *rest
+    return ()
+
+
 def meaning_of(header: str) -> Meaning:
     if header.startswith(STRESS_PREFIX):
         return Meaning("stress", stress_name=header.removeprefix(STRESS_PREFIX))
     if (tidy := _TIDY.fullmatch(header)) and tidy[1].islower():
         return Meaning(tidy[1], words=frozenset([tidy[1]]))
     header = _REPEAT.sub("", header)
-    stem = words_in(_BRACKETED.sub(" ", header)) or words_in(header)
-    every = frozenset(words_in(header))
+    if re.fullmatch(r"[RSF] ?\([tx]\)", header):
+        return Meaning("other", words=frozenset(["probability"]))
+    stem = _header_words(_BRACKETED.sub(" ", header)) or _header_words(header)
+    every = frozenset(_header_words(header))
     failed, survived = bool(known.FAILED & {*stem}) or stem == ["f"], bool(known.SURVIVED & {*stem}) or stem == ["s"]
     negated = every & {"not", "non", "never", "without", "free", "left", "interval"}
     side = "" if failed == survived or negated else "failed" if failed else "survived"
@@ -69,11 +86,13 @@ def _role(header: str, stem: list[str], every: frozenset[str], has_side: bool) -
     edges = set(stem[:1] + stem[-1:])
     counting = bool(said & known.VAGUE_COUNT) or "#" in header
     flagging = (censoring and "interval" in said) or said & {"status", "indicator", "flag"}
+    plural = len(stem) == 2 and stem[0] in ("n", "no", "num", "number") and stem[1].endswith("s")
+    numbering = counting and (said & {"of", "in", "per"} or plural)  # "number in group", and not "group number"
     rules = (
         ("as_of", _AS_OF.search(phrase) and not timed, False),
         ("truncation", every & known.TRUNCATION or re.search(r"\bfirst (seen|observed)", phrase), False),
-        ("other", said & known.DERIVED, False),
-        ("group", said & known.GROUP and not (timed or said & known.COUNT or "size" in said), False),
+        ("other", said & (known.DERIVED | known.REMARKS) or (has_side and "%" in header), False),
+        ("group", said & known.GROUP and not (timed or said & known.COUNT or "size" in said or numbering), False),
         ("stress", stressed and not (timed or said & (known.STATUS | known.COUNT - {"frequency", "freq"})), False),
         ("id", said & {"id", "serial"} and not said & (known.VAGUE_GROUP | known.STATUS), False),
         ("lower", said & known.LOWER and not (has_side and "censored" in said or censoring), False),
@@ -82,7 +101,8 @@ def _role(header: str, stem: list[str], every: frozenset[str], has_side: bool) -
         ("end", (said & known.END or "to" in edges) and not said & {"status"}, False),
         ("time", timed and not flagging, said <= known.VAGUE_TIME),
         ("removals", said & known.REMOVALS and "date" not in said, False),
-        ("count", said & known.COUNT or (counting and (has_side or said & {"of", "in"})), False),
+        ("events", (numbering or said & known.COUNT) and said & known.REPEATED_EVENTS, False),
+        ("count", said & known.COUNT or numbering or (counting and has_side), False),
         ("censor", censoring, False),
         ("mode", said & known.MODE or (has_side and said & {"type", "code", "description"}), False),
         ("status", has_side or said & known.STATUS, False),

@@ -41,7 +41,20 @@ STATUS = _words("status state outcome result indicator estado etat statut zustan
 MODE = _words("mode modes cause causes reason mechanism modo causa ursache ausfallart ausfallursache fehlerart")
 TRUNCATION = _words("truncation truncated trunc truncate")
 ENTRY = _words("entry enter entered entrance")
-COUNT = _words("count counts freq frequency qty quantity anzahl quantidade cantidad nombre количество")
+COUNT = _words(
+    "count counts freq frequency qty quantity pcs pieces multiplicity anzahl stuck stk quantidade cantidad nombre "
+    "количество"
+)
+# What a column of counts may say that it counts, and what happens to one unit many times.
+COUNTED = _words(
+    "of in at per the total with each this row group state interval subset sample size observed tested on test unit "
+    "units item items specimen specimens samples part parts device devices component components piece subjects "
+    "patients cases observations obs records f s or i de der"
+)
+REPEATED_EVENTS = _words(
+    "repair repairs inspection inspections visit visits overhaul overhauls services restarts defect defects cracks "
+    "errors faults alarms owners users replacements trips previous prior"
+)
 VAGUE_COUNT = _words("n number num no units items amount")
 REMOVALS = _words("removals removal removed withdrawn withdrawals scheme")
 GROUP = _words("group groups grp arm treatment trt cohort population subset grupo gruppe groupe группа")
@@ -53,14 +66,26 @@ ACCELERATED = _words("accelerated accel acc")
 GROUP_NAMES = ACCELERATED | _words("use normal control treated treatment placebo old new before after low medium high")
 IDENTIFIER = _words("id serial sn index idx obs observation row rownames unnamed nr seq sequence order code")
 ITEM = _words("unit item sample specimen part device subject patient case i no number num component asset test run")
-DERIVED = _words("risk cumulative cum probability rate percent rank comment comments note notes remark remarks log ln")
+DERIVED = _words("risk cumulative cum probability rate percent rank log ln reliability unreliability cdf fraction")
+REMARKS = _words("comment comments note notes remark remarks bemerkung kommentar observacao")
 LOWER = _words("lower left lo lb lwr minimum inferior untere")
 UPPER = _words("upper right hi ub upr maximum max superior obere")
 START = _words(
     "start started begin entry enter entered entrance install installed installation commissioned commissioning "
     "shipped ship sold sale purchase purchased deployed manufactured built inicio beginn inbetriebnahme"
 )
+CALENDAR = START - ENTRY - _words("start begin inicio beginn") | _words("service")
+CURVE = _words("reliability unreliability survival surviving probability prob cdf sf fraction proportion percent pct")
 END = _words("end ended stop exit finish returned return ende fim fin")
+# What a header that is run together, such as timetofailure, may be made of.
+HEADER_PARTS = _words("to of at in is survival number num date bound total service operating test units serial")
+HEADER_PARTS |= {
+    word
+    for words in (TIME, VAGUE_TIME, TIME_UNITS, STRESS, FAILED, SURVIVED, CENSOR, STATUS, MODE, COUNT, GROUP)
+    + (LOWER, UPPER, START, END, TRUNCATION)
+    for word in words
+    if len(word) > 2
+}
 
 # Whole status cells, with their spaces and punctuation taken out.
 FAILED_CELLS = FAILED | _words("f exact observed faulty defective defekt notcensored exactfailure")

@@ -6,6 +6,7 @@ from lifetest_core.errors import DataError
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles
+from lifetest_core.reading.roles.possible_roles import possible_roles
 from lifetest_core.reading.values import statuses
 from lifetest_core.reading.values.cell_patterns import is_missing
 from lifetest_core.reading.values.statuses import (
@@ -76,17 +77,17 @@ def _agreed(roles: Roles, candidates: list[Column]) -> Column:
     readings = {column: kinds for column in candidates if (kinds := _reading(roles, column)) is not None}
     if readings:
         first, *others = readings.values()
-        same = [
-            (first == statuses.UNKNOWN)
-            | (kinds == statuses.UNKNOWN)
-            | ((first == statuses.SURVIVED) == (kinds == statuses.SURVIVED))
-            for kinds in others
-        ]
+        same = [_agree(first, kinds) for kinds in others]
         rivals = [column for column in candidates if column not in readings and holds_codes(column)]
         # A second column of codes may be the real status, unless it only restates the first.
-        if all(rows.all() for rows in same) and all(_restates(column, first) for column in rivals):
+        if all(same) and all(_restates(column, first) for column in rivals):
             return next(iter(readings))
     raise roles.which("status", "the status", candidates)
+
+
+def _agree(first: np.ndarray, second: np.ndarray) -> bool:
+    unknown = (first == statuses.UNKNOWN) | (second == statuses.UNKNOWN)
+    return bool(np.all(unknown | ((first == statuses.SURVIVED) == (second == statuses.SURVIVED))))
 
 
 def _restates(column: Column, kinds: np.ndarray) -> bool:
@@ -124,7 +125,10 @@ def _doubtful_status(roles: Roles, empty: list[Column]) -> None:
 
 def _settle_status(roles: Roles, doubtful: list[Column]) -> None:
     if doubtful and roles.options.failed is None:
-        raise statuses.status_question(doubtful[0], may_be_other=roles.is_open("group") and bool(doubtful[0].sample))
+        others = possible_roles(roles, doubtful[0]) if doubtful[0].sample else {}
+        # A mode alone would leave open which units failed.
+        others = {label: answer for label, answer in others.items() if not answer.keys() & {"status", "mode"}}
+        raise statuses.status_question(doubtful[0], others)
     if doubtful:
         roles.require("status", "the status", doubtful)
 
@@ -132,6 +136,7 @@ def _settle_status(roles: Roles, doubtful: list[Column]) -> None:
 def _may_have_survivors(modes: Column) -> bool:
     if modes.holds_numbers:
         return True
+    cells = modes.levels[0][:1000]
     return any(
-        normal_form(cell) == "" or status_of(cell) == statuses.SURVIVED for cell in modes.levels[0][:1000]
-    ) or any(map(speaks_of_survival, modes.sample))
+        not normal_form(cell) or status_of(cell) == statuses.SURVIVED or speaks_of_survival(cell) for cell in cells
+    )

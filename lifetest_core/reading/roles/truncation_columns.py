@@ -5,7 +5,7 @@ from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.values.statuses import distinct_values
 
-_MOSTLY = 0.9  # the other rows are then reported as bad
+MOSTLY = 0.9  # the other rows are then reported as bad
 _ABOVE = {"right", "above", "upper", "tr"}
 
 
@@ -32,7 +32,7 @@ def entry_columns(roles: Roles, time: Column) -> list[Column]:
     if not roles.numeric("end"):  # beside an exit, the time may be the length of the stay
         named += [c for c in roles.numeric("start") if c.meaning.words & known.ENTRY and not c.is_row_numbers]
     named += [column for column in roles.numeric("lower") if column.name.lower() == "tl"]
-    return [column for column in named if _holds_ages(column) and column.share_not_above(time) >= _MOSTLY]
+    return [column for column in named if _holds_ages(column) and column.share_not_above(time) >= MOSTLY]
 
 
 def _limit_columns(roles: Roles, time: Column) -> list[Column]:
@@ -41,7 +41,7 @@ def _limit_columns(roles: Roles, time: Column) -> list[Column]:
     # Beside survivors, a bare "truncation time" is when the test was stopped.
     if (status := roles.one("status")) and len(distinct_values(status)) > 1:
         named = [column for column in named if column.meaning.words & _ABOVE]
-    fitting = [column for column in named if _holds_ages(column) and time.share_not_above(column) >= _MOSTLY]
+    fitting = [column for column in named if _holds_ages(column) and time.share_not_above(column) >= MOSTLY]
     return [column for column in named if column.name == "truncated_above"] or fitting
 
 

@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 from lifetest_core.reading.roles.header_meanings import is_time_unit
 
+MARKED = 2
+_SIDES = {"": 0, "+": 1, ">": 1, "≥": 1, "<": -1, "≤": -1}
 _MISSING = {"", "*", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "nat", "<na>", "null", "none"}
 _INFINITE = {"inf", "+inf", "infinity", "+infinity", "∞", "+∞"}
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NUMBER = re.compile(
-    r"(?P<before>[<>≤≥]=?)? ?(?P<sign>[-+]?)(?P<digits>[0-9](?:[0-9.,'’ ]{0,60}[0-9])?[.,]?|[.,][0-9]+)"
-    r"(?P<power>[eE][-+]?[0-9]+)? ?(?P<unit>[^\W\d_]{1,12}(?:/[^\W\d_]{1,3})?|° ?[CFK]?|% ?(?:RH)?)? ?(?P<after>\+?)"
+    r"(?P<before>[<>≤≥]=?|[*†‡])? ?(?P<sign>[-+]?)"
+    r"(?P<digits>[0-9](?:[0-9.,'’ ]{0,60}[0-9])?[.,]?|[.,][0-9]+)"
+    r"(?P<power>[eE][-+]?[0-9]+)? ?(?P<unit>[^\W\d_]{1,12}(?:/[^\W\d_]{1,3})?|° ?[CFK]?|% ?(?:RH)?)?"
+    r" ?(?P<after>[+*†‡]?)"
 )
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?) ?(\+?)")
 _DATE = re.compile(
@@ -32,7 +36,7 @@ _DIGITS = {".": _digits(".", ","), ",": _digits(",", ".")}
 
 
 class Number(NamedTuple):
-    """`side` is 1 for "more than", as in 120+, and -1 for "less than"."""
+    """`side` is 1 for "more than", as in 120+, -1 for "less than", and MARKED for a sign such as that of 120*."""
 
     value: float
     side: int = 0
@@ -46,7 +50,7 @@ def number_in(cell: str, mark: str) -> Number | None:
         if not _DIGITS[mark].fullmatch(found["digits"]) or (found["before"] and found["after"]):
             return None
         digits = re.sub(rf"[^0-9{mark}]", "", found["digits"]).replace(",", ".")
-        side = 1 if found["after"] else {"<": -1, "≤": -1, ">": 1, "≥": 1, "": 0}[(found["before"] or "")[:1]]
+        side = _SIDES.get((found["before"] or found["after"])[:1], MARKED)
         return Number(float(found["sign"] + digits + (found["power"] or "")), side, found["unit"] or "")
     if found := _CLOCK.fullmatch(text):
         return Number(int(found[1]) + int(found[2]) / 60 + float(found[3]) / 3600, len(found[4]), "h")

@@ -9,6 +9,8 @@ import numpy as np
 from lifetest_core.errors import DataError
 from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.questions import Question
+from lifetest_core.reading.roles import known_words as known
+from lifetest_core.reading.roles.header_meanings import unit_in
 from lifetest_core.reading.values.cell_patterns import MONTHS, date_parts, is_missing
 
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
@@ -87,3 +89,14 @@ def _moment(found: re.Match[str], dayfirst: bool) -> dt.datetime:
     month_number = MONTHS.get(month.lower()) or int(month)
     start = dt.datetime(century + int(year), month_number, int(day), hours, int(minute or 0), tzinfo=offset)
     return start + dt.timedelta(seconds=float(seconds or 0))
+
+
+def holds_recent_days(column: Column) -> bool:
+    """Whether its numbers, as a spreadsheet's days, all lie between 1980 and 2050."""
+    unitless = holds_day_numbers(column) and not unit_in(column.heading)
+    return unitless and all(29_221 <= day < 54_789 for day in column.sampled_numbers)
+
+
+def holds_calendar_days(column: Column) -> bool:
+    """Day numbers under a header such as "installed", which a reading of a clock would not have."""
+    return bool(column.meaning.words & known.CALENDAR) and holds_recent_days(column)

@@ -22,6 +22,7 @@ _KINDS = {
     **dict.fromkeys(known.LEFT_CELLS, LEFT),
     **dict.fromkeys(known.INTERVAL_CELLS, INTERVAL),
 }
+ANY_ENTRY = "any"  # as `failed`, for a column that is filled only for failures
 _MOST_VALUES = 200
 _MOST_OFFERED = 8
 
@@ -58,7 +59,7 @@ def holds_status_words(column: Column) -> bool:
 def holds_codes(column: Column) -> bool:
     """Whether a column is 0/1, 1/2 or yes/no, but for a slip or two."""
     keys = [normal_form(cell) for cell in column.sample]
-    codes = (known.YES | known.NO, {"1", "2"}, {"1", "-1"})
+    codes = (known.YES | known.NO, {"1", "2"}, {"1", "0", "-1"})
     numbers = {key for key in keys if is_number(key)}
     return bool(keys) and any(
         numbers <= allowed and 4 * sum(key in allowed for key in keys) >= 3 * len(keys) for allowed in codes
@@ -70,12 +71,16 @@ def statuses_in(column: Column, failed: Any, notes: list[str]) -> np.ndarray:
         notes.append(f"Column '{column.name}': a date read as failed; no date as still running.")
         return np.select([column.where(is_date), column.where(is_missing)], [FAILED, SURVIVED], UNKNOWN)
     cells, codes = column.levels
+    any_entry = failed in (ANY_ENTRY, [ANY_ENTRY]) and ANY_ENTRY not in cells
+    if any_entry or (failed in ("", [""]) and (column.holds_dates or not distinct_values(column))):
+        entry, blank = (FAILED, SURVIVED) if any_entry else (SURVIVED, FAILED)
+        notes.append(f"Column '{column.name}': an entry read as {_KIND_NAMES[entry]}; a blank as {_KIND_NAMES[blank]}.")
+        return np.where(column.where(lambda cell: normal_form(cell) == ""), blank, entry)
     if len(cells) > _MOST_VALUES:
-        raise Question(
-            f"Column '{column.name}' has too many different values to be a status. Did every unit fail?",
-            "status",
-            {"Every row is a failure": {"status": False}},
-        )
+        choices: dict[str, dict[str, Any]] = {"Leave it out": {"ignore": [column.name]}}
+        if column.has_gaps:
+            choices["An entry means failed, and a blank still running"] = {"status": column.name, "failed": ANY_ENTRY}
+        raise Question(f"Column '{column.name}' has too many different values to be a status.", "status", choices)
     keys = [normal_form(cell) for cell in cells]
     spellings: dict[str, str] = {}
     rows: dict[str, int] = {}
@@ -108,6 +113,11 @@ def _as_told(column: Column, spellings: dict[str, str], failed: Any) -> dict[str
     if len(values) <= 1 or column.meaning.role not in ("status", "censor") and not holds_codes(column):
         others.add("")
     meanings = {key: _KINDS[key] if _KINDS.get(key) in (LEFT, INTERVAL) else SURVIVED for key in others}
+    # SurPyval and MATLAB: 0 is a failure, 1 a survivor and -1 a failure before then. SurPyval's 2 is an interval.
+    if "-1" in others and (values >= {"0", "1"} or column.name == "c"):
+        meanings["-1"] = LEFT
+    if "2" in others and told >= {"0"} and (meanings.get("-1") == LEFT or column.name == "c"):
+        meanings["2"] = INTERVAL
     return meanings | dict.fromkeys(told, FAILED)
 
 
@@ -188,12 +198,15 @@ def _codes(column: Column, values: set[str]) -> dict[str, int]:
     return dict.fromkeys(values & known.YES, marked) | dict.fromkeys(values & known.NO, unmarked)
 
 
-def status_question(column: Column, may_be_other: bool = False) -> Question:
-    """Which values are failures. A column not known to be a status may also be a group, or nothing."""
+def status_question(column: Column, other_roles: dict[str, dict[str, Any]] | None = None) -> Question:
+    """Which values are failures. A column not known to be a status may also have `other_roles`, or none."""
     spellings = {normal_form(cell): cell for cell in reversed(column.levels[0][:_MOST_VALUES])}
     values = sorted(cell for key, cell in spellings.items() if key)
     answers: dict[str, Any] = {}
     remarks = "" in spellings and column.meaning.role not in ("status", "censor")
+    stopped = [value for value in values if status_of(value) == SURVIVED or speaks_of_survival(value)]
+    if 1 < len(stopped) < len(values):
+        answers[f"Everything but {listed(stopped[:_MOST_OFFERED])} means failed"] = sorted({*values} - {*stopped})
     if len(values) > 2 or (remarks and len(values) == 2):
         for survivor in sorted(values, key=lambda cell: status_of(cell) != SURVIVED)[:_MOST_OFFERED]:
             others = [value for value in values if value != survivor] + [""] * remarks
@@ -206,17 +219,16 @@ def status_question(column: Column, may_be_other: bool = False) -> Question:
     choices: dict[str, dict[str, Any]] = {
         label: {"status": column.name, "failed": failed} for label, failed in answers.items()
     }
-    if len(values) > 2 and all(value.isdecimal() for value in values):
-        choices["It counts the units removed at each failure"] = {"status": False, "removals": column.name}
+    if len(values) > 2 and all(value.isdecimal() for value in values) and not other_roles:
+        choices["It counts the units removed at each failure"] = {"removals": column.name}
     if column.meaning.side == "failed" and values and all(value.isdecimal() for value in values):
         choices["It counts the failures, and every unit failed"] = {"status": False, "count": column.name}
     if column.holds_numbers and column.meaning.side == "survived" and "0" not in spellings:
         choices["It lists the survivors' times"] = {"layout": "lists", "status": False}
     if column.meaning.role == "mode":
         choices["It names the failure modes, and every unit failed"] = {"status": False, "mode": column.name}
-    if may_be_other:
-        choices["It names the groups"] = {"status": False, "group": column.name}
-    choices["It is not a status: leave it out"] = {"status": False}
+    choices |= other_roles or {}
+    choices["It is not a status: leave it out"] = {"ignore": [column.name]}
     held = listed(values[:_MOST_OFFERED] + ["blanks"] * ("" in spellings))
     return Question(
         f"Column '{column.name}' holds {held}, which can be read in more than one way. Which rows are failures?",

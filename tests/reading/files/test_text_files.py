@@ -8,6 +8,8 @@ from reading_support import notes, question, records, text
 from lifetest_core.errors import DataError
 from lifetest_core.reading import BadRows, read
 
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r", "\r\r\n"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"])
@@ -141,3 +143,42 @@ def test_a_mistyped_row_is_never_taken_for_a_title_or_a_note(lines, row):
 def test_an_open_quote_does_not_swallow_rows():
     with pytest.raises(DataError, match="Row 3 has a quotation mark"):
         read(text('time,notes / 5,a / 6,"b / 7,c / 8,d'))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        *[
+            ("cp1250", (name, "Opole"))
+            for name in ("Łódź", "Gdańsk", "Częstochowa", "Śląsk", "żółty", "Třebíč", "Győr")
+        ],
+        *[("cp1254", (name, "Bursa")) for name in ("İzmir", "Gümüşhane", "Elazığ", "Çankırı", "ışık")],
+        *[
+            ("cp1252", (name, "Lyon"))
+            for name in ("Müller", "España", "tête", "cœur", "Ærø", "São João", "5 m³", "Forlì")
+        ],
+    ],
+)
+def test_latin_code_pages_are_told_by_their_alphabets(encoding, names):
+    assert read(io.BytesIO(f"time,group\n5,{names[0]}\n6,{names[1]}\n".encode(encoding))).groups == names
+
+
+def test_a_name_that_fits_two_alphabets_is_doubted():
+    content = "time,group\n5,Aydın\n".encode("cp1254")
+    with pytest.warns(UserWarning, match=r"encoding='cp1254' \(Aydın\) or encoding='cp1250' \(Aydýn\)"):
+        read(io.BytesIO(content))
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ("[15,220,340]", "15 220 340"),
+        ("life <- c(15, 220, /   340.5)", "15 220 340.5"),
+        ("array([ 15., 220., 340.])", "15 220 340"),
+        ("{1,5; 2,5}", "1.5 2.5"),
+        ("failures = [15, 220] / right_censored = [340]", "15 220 340+"),
+        ("time = (15, 220) / event = (1, 0)", "15 220+"),
+    ],
+)
+def test_lists_copied_from_a_program(lines, expected):
+    assert records(read(text(lines))) == expected

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import re
 import zipfile
 
 import pandas as pd
@@ -11,6 +12,8 @@ from reading_support import notes, question, records, text
 
 from lifetest_core.errors import DataError
 from lifetest_core.reading import BadRows, preview, read
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 ROWS = [["time", "status"], [1.234, "F"], [980, "S"]]
 
@@ -82,10 +85,48 @@ def test_a_formula_error_is_not_an_open_end():
         read(book)
 
 
-def test_a_small_workbook_that_spans_a_vast_area_is_refused():
-    for book in (xlsx(lambda sheet: sheet.write(900_000, 16_000, 1), Data=ROWS), ods(ROWS, repeated=10**9)):
-        with pytest.raises(DataError, match="limit of"):
+def rewritten(book, change):
+    file = io.BytesIO()
+    with zipfile.ZipFile(book) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            new.writestr(
+                name, change(old.read(name)) if name.endswith(("sheet1.xml", "content.xml")) else old.read(name)
+            )
+    return io.BytesIO(file.getvalue())
+
+
+def test_a_formula_error_is_seen_behind_a_namespace_prefix():
+    book = xlsx(lambda sheet: sheet.write_formula(2, 1, "=NA()", None, "#N/A"), Data=[["lower", "upper"], [1, 2], [3]])
+    prefixed = rewritten(book, lambda xml: re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x="))
+    with pytest.raises(BadRows, match=r"row 3, column 'upper' \('#N/A'\)"):
+        read(prefixed)
+
+
+@pytest.mark.parametrize("stray", [1, "x"])
+@pytest.mark.parametrize("place", ["Y999001", "XFD900001"])
+def test_a_stray_far_cell_is_skipped_and_named(place, stray):
+    data = read(xlsx(lambda sheet: sheet.write(place, stray), Data=ROWS))
+    assert records(data) == "1.234 980+"
+    assert f"Skipped row {place[-6:]} below the table ('{stray}')" in notes(data)
+
+
+def test_a_far_row_under_the_header_keeps_its_number():
+    gap = b'<table:table-row table:number-rows-repeated="899997"><table:table-cell/></table:table-row>'
+    in_ods = rewritten(
+        ods([*ROWS, [-5, "F"]]), lambda xml: (gap + b"<table:table-row ").join(xml.rsplit(b"<table:table-row ", 1))
+    )
+    for book in (xlsx(lambda sheet: sheet.write_row(900_000, 0, [-5, "F"]), Data=ROWS), in_ods):
+        with pytest.raises(BadRows, match="row 900001, column 'time'"):
             read(book)
+
+
+def test_a_vast_sheet_is_refused_by_name_and_only_if_it_is_chosen():
+    book = xlsx(lambda sheet: [sheet.write(at, at, 1) for at in range(1200)], Data=ROWS, Scatter=[])
+    assert records(read(book, **question(book).choices["Data"])) == "1.234 980+"
+    with pytest.raises(DataError, match="Sheet 'Scatter'.*limit of"):
+        read(book, sheet="Scatter")
+    with pytest.raises(DataError, match="Sheet 'Data'.*limit of"):
+        read(ods(ROWS, repeated=10**9))
 
 
 def test_a_dataframe_of_mixed_types():

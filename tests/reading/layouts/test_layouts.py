@@ -11,6 +11,8 @@ from lifetest_core.errors import DataError
 from lifetest_core.reading import LAYOUTS, preview, read
 from lifetest_core.schemes import Progressive
 
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_template_is_its_layout(layout):
@@ -63,13 +65,13 @@ def test_one_column_for_each_group(header):
     ("lines", "answer", "expected"),
     [
         ("hours,cycles / 5,60 / 8,90", "cycles", "60 90"),
-        ("x,y / 5,6 / 8,9", "They are lower and upper bounds", "5..6 8..9"),
-        ("time,censored time / 5,6 / 8,", "They list the failures and the survivors", "5 8 6+"),
+        ("x,y / 5,6 / 8,9", "'x' and 'y' are lower and upper bounds", "5..6 8..9"),
+        ("time,censored time / 5,6 / 8,", "'time' lists the failures, and 'censored time' the survivors", "5 8 6+"),
         ("serial / 1001 / 1005", "serial", "1001 1005"),
-        ("5.5 2 / 8.5 9", "Times in Column 1 and counts in Column 2", "5.5x2 8.5x9"),
+        ("5.5 9 / 8.5 2", "Times in Column 1 and counts in Column 2", "5.5x9 8.5x2"),
         ("start,stop,event / 0,5,1 / 5,12,0", "Two readings of a clock, and the life is their difference", "5 7+"),
         ("start,stop,event / 0,5,1 / 5,12,0", "Two inspections, with any failure between them", "0..5 12+"),
-        ("time,weight / 5,1 / 6,4", "Yes", "5 6x4"),
+        ("time,weight / 5,4 / 6,1", "Yes", "5x4 6"),
         ("time,at risk,deaths / 5,7,2 / 6,5,4 / 7,1,1", "Every unit failed", "5x2 6x4 7"),
         ("time,censored / 5,2 / 6,0 / 7,3", "It counts the units removed at each failure", "5 5+x2 6 7 7+x3"),
     ],

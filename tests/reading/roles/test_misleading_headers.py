@@ -5,6 +5,8 @@ from reading_support import notes, question, records, text
 
 from lifetest_core.reading import BadRows, read
 
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
 
 @pytest.mark.parametrize(
     "lines",

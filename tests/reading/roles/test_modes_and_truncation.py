@@ -8,6 +8,8 @@ from reading_support import question, records, text
 
 from lifetest_core.reading import BadRows, read, to_csv
 
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
 
 def modes(data):
     return [data.modes[index] if index >= 0 else None for index in data.mode]

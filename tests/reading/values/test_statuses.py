@@ -8,6 +8,8 @@ from reading_support import notes, question, records, text
 from lifetest_core.errors import DataError
 from lifetest_core.reading import read
 
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
 
 def sample(header, failure, survivor):
     return text(f"time,{header} / 5,{failure} / 6,{survivor} / 7,{failure}")
@@ -55,7 +57,7 @@ def test_a_doubtful_status_is_asked_about(header, failure, survivor):
     assert asked.argument == "failed"
     assert header in str(asked) and "failed=" in str(asked)
     assert records(read(sample(header, failure, survivor), **asked.choices[f"{failure} means failed"])) == "5 6+ 7"
-    assert records(read(sample(header, failure, survivor), status=False)) == "5 6 7"
+    assert records(read(sample(header, failure, survivor), ignore=[header])) == "5 6 7"
 
 
 def test_failed_takes_numbers_and_lists():
