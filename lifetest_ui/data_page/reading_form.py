@@ -48,13 +48,11 @@ def _read(given: Given, options: dict[str, Any]) -> Reading:
     return read_with_doubts(given.source(), Options(**options))
 
 
-def plain_data(given: Given) -> LifeData | None:
-    """The data, if it reads with no help and no doubt."""
+def _reads_plainly(given: Given) -> bool:
     try:
-        data, doubts = compute.cached(_read, given, {})
+        return not compute.run("Reading", _read, given, {}).doubts
     except DataError:
-        return None
-    return None if doubts else data
+        return False
 
 
 def _preview(given: Given, options: dict[str, Any]) -> Preview:
@@ -77,11 +75,11 @@ def read_form(key: str, given: Given, mapping: bool = True) -> LifeData | None:
     except DataError as error:
         with conversation:
             show.error(error)
-    with conversation:
-        if data is None:
-            unloaded.remember(given.name)
-            show.notes([_UNCHANGED])
-        else:
+    if data is None:
+        unloaded.remember(given.name)
+        show.notes([_UNCHANGED])
+    else:
+        with conversation:
             lines = [f"**Read {show.escaped(data.summary())}.**", *map(show.escaped, data.notes)]
             st.success("  \n".join(lines), icon=":material/check_circle:")
     if mapping and answers != earlier:  # the columns on offer may be those of another sheet
@@ -95,7 +93,7 @@ def _mapping(key: str, given: Given, answers: dict[str, Any]) -> dict[str, Any]:
         return compute.cached(_preview, given, options | answers)
 
     look({})  # a file that has no table gets no empty form
-    with st.expander("Columns: see the file, and correct how it is read", expanded=plain_data(given) is None):
+    with st.expander("Columns: see the file, and correct how it is read", expanded=not _reads_plainly(given)):
         return mapping_input(f"{key}.columns", look)
 
 

@@ -11,3 +11,14 @@ def test_an_ambiguous_file_loads_with_the_right_counts_once_the_question_is_answ
     rows = dashboard.download("Download the data").decode("utf-8-sig").splitlines()
     assert [row.split(",")[0].strip('"') for row in rows[1:3]] == ["10.5", "20.25"]
     assert "pumps. 5 units: 2 failed" in dashboard.go_to("Fit").go_to("Data").text
+
+
+def test_a_click_on_fit_straight_after_pasting_shows_the_pasted_data(dashboard):
+    dashboard.open().click("Paste")
+    sidebar = dashboard.page.get_by_test_id("stSidebar")
+    for units, pressed_ms in ((4, 0), (5, 60)):
+        dashboard.main.locator("textarea").fill("\n".join(str(10 + step**2) for step in range(units)))
+        sidebar.get_by_role("link", name="Fit").click(delay=pressed_ms)
+        dashboard.page.get_by_role("heading", name="Fit", level=1).wait_for()
+        assert f"{units} units: {units} failed" in dashboard.wait_until_idle().page.inner_text("body")
+        dashboard.go_to("Data")

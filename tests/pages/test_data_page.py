@@ -98,7 +98,7 @@ def test_a_column_in_doubt_is_asked_about_before_any_result():
     assert [visitor.widget(name).value for name in ("time", "event", "zk")] == ["Time", "Status", "Not used"]
     assert counts(visitor.set(visitor.app.radio[0].key, "It counts the units in each row")) == (10, 5)
     assert visitor.widget("zk").value == "Count"
-    assert list(visitor.set("zk", "Stress").analysis.data.stresses) == ["zk"] and not visitor.app.radio
+    assert list(visitor.set("zk", "Stress").analysis.data.stresses) == ["zk"] and "With the first" not in visitor.text
     assert counts(visitor.set("zk", "Not used")) == (3, 2) and not visitor.analysis.data.stresses
 
 

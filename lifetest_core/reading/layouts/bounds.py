@@ -12,8 +12,8 @@ from lifetest_core.reading.roles.possible_roles import Answers, pair_readings
 from lifetest_core.reading.roles.truncation_columns import MOSTLY, entry_columns
 from lifetest_core.reading.values.statuses import INTERVAL, LEFT, SURVIVED, holds_codes, status_of
 
-_LOW_WORDS = known.LOWER | {"min", "from", "start"}
-_HIGH_WORDS = known.UPPER | {"to", "end"}
+_LOW_WORDS = known.LOWER | {"min", "low", "from", "start"}
+_HIGH_WORDS = known.UPPER | {"high", "up", "to", "end"}
 
 
 def upper_columns(roles: Roles) -> list[Column]:

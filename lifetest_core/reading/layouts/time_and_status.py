@@ -8,6 +8,7 @@ from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.layouts.group_columns import column_records
 from lifetest_core.reading.layouts.records import RecordReader, Records
 from lifetest_core.reading.questions import Question
+from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.roles.possible_roles import Answers, pair_readings
 from lifetest_core.reading.values.statuses import holds_codes
@@ -33,7 +34,8 @@ def find_time(roles: Roles) -> None:
     varied = [column for column in numeric if not holds_codes(column)] or numeric
     unnamed = [c for c in varied if c.meaning.role in ("", "status", "end", "as_of") and not c.is_row_numbers]
     unnamed = [column for column in unnamed if not (column.meaning.side and len(column.name) == 1)]
-    unnamed += roles.numeric("lower", "upper", "start") if unnamed else []  # one bound may be the other's partner
+    if unnamed and unnamed[0].name != "x":  # one bound may be the other's partner, but SurPyval's x stands alone
+        unnamed += [c for c in varied if c.meaning.role in ("lower", "upper", "start") and not c.is_row_numbers]
     alone = numeric if len(roles.table.columns) == 1 or (len(numeric) == 1 and not numeric[0].named) else []
     # A header such as "34 kV" or "accelerated" names one condition, so the numbers under it may be times.
     levels = [c for c in varied if (c.meaning.role == "stress" and c.name[0].isdecimal()) or c.meaning.role == "flag"]
@@ -44,10 +46,19 @@ def find_time(roles: Roles) -> None:
         candidates = [column for column in roles.table.columns if column in (candidates or roles.numeric())]
         raise roles.which("time", "the times", candidates, **_ways_to_use_several(candidates))
     roles.require("time", "the times", candidates)
-    name = candidates[0].name
-    if candidates[0].named and re.fullmatch(r"\W*\d[\d.,]*\W*\w?\W*", name) and not candidates[0].meaning.role:
-        prompt = f"'{name}' was read as the header. If it is a time, write it as a number, with + for a survivor."
-        roles.doubts.append(Question(prompt, "time", {"It is the header": {"time": name}}))
+    if prompt := _unlike_times(roles, candidates[0]):
+        roles.doubts.append(Question(prompt, "time", {"The column holds the times": {"time": candidates[0].name}}))
+
+
+def _unlike_times(roles: Roles, column: Column) -> str:
+    """Why a column that was taken for want of another may not be what it was taken for."""
+    name, values = column.name, column.sampled_numbers
+    if column.named and re.fullmatch(r"\W*\d[\d.,]*\W*\w?\W*", name) and not column.meaning.role:
+        return f"'{name}' was read as the header. If it is a time, write it as a number, with + for a survivor."
+    falling = len(values) > 2 and values == sorted(values, reverse=True) and roles.table.columns[0].is_row_numbers
+    if max(values, default=2) <= 1 and (column.meaning.words & known.CURVE or (falling and not column.meaning.role)):
+        return f"Column '{name}' was read as times, but looks like reliabilities. Lifetest needs the time of each unit."
+    return ""
 
 
 def _ways_to_use_several(columns: list[Column]) -> Answers:

@@ -7,6 +7,7 @@ import numpy as np
 from lifetest_core.limits import MAX_GROUPS
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.options import COLUMN_ARGUMENTS
+from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.roles.truncation_columns import MOSTLY
 from lifetest_core.reading.values.dates import holds_recent_days
@@ -114,6 +115,12 @@ def _as_ages(roles: Roles, column: Column) -> Answers:
             answers["Each of the two is a group"] = {"layout": "columns", "time": [times[0].name, name]}
     if not roles.every("entry") and column.share_not_above(times[0]) >= MOSTLY:
         answers["It is the age at which each unit was first seen"] = {"entry": name}
+    elif column.meaning.words & known.ENTRY and roles.every("time") and not roles.every("entry"):
+        for other in [
+            c for c in roles.numeric("time", "end") if c is not column and column.share_not_above(c) >= MOSTLY
+        ]:
+            label = f"It and '{other.name}' are the ages at which each unit was first and last seen"
+            answers[label] = {"entry": name, "time": other.name}
     if not roles.every("truncated_above") and times[0].share_not_above(column) >= MOSTLY:
         answers["Only the units that failed by this age are listed"] = {"truncated_above": name}
     return answers

@@ -1,11 +1,14 @@
 """Accounting for each column that has no role: it cannot change the result, or the user is told."""
 
+import re
+
 import numpy as np
 
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.questions import Question, first_few
 from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles
+from lifetest_core.reading.roles.header_meanings import words_in
 from lifetest_core.reading.roles.possible_roles import lacks_status, possible_roles
 from lifetest_core.reading.values.statuses import ANY_ENTRY, holds_codes, holds_status_words
 
@@ -31,7 +34,7 @@ def _doubt(roles: Roles, column: Column, has_survivors: bool) -> Question | None
             prompt = f"Column '{name}' is empty, so every unit was read as failed. If some did not fail, fill it in."
             return Question(prompt, "ignore", {"Every unit failed": {"ignore": [name]}})
         return None
-    if meaning.words & known.REMARKS:
+    if meaning.words & known.REMARKS and not any(known.FAILED & {*words_in(cell)} for cell in column.sample):
         return None
     if all_failed and _is_curve(roles, column):
         prompt = (
@@ -72,11 +75,9 @@ def _cannot_matter(roles: Roles, column: Column) -> bool:
     if column.is_row_numbers and (first or len(column.cells) >= _FEWEST_ROW_NUMBERS):
         return True
     if meaning.role == "id" or (first and not column.named and roles.table.has_header):
-        return (
-            bool(meaning.words & {"id", "serial", "sn"})
-            or len(values) == len(column.sample)
-            or not column.holds_numbers
-        )
+        return _holds_labels(column)
+    if meaning.words & known.REMARKS:
+        return True
     if meaning.role == "time":
         # An age or a year describes the unit, once the times are known to be elsewhere.
         return bool(meaning.words & known.VAGUE_TIME) and not meaning.side
@@ -85,6 +86,14 @@ def _cannot_matter(roles: Roles, column: Column) -> bool:
     if column.holds_dates:
         return bool(meaning.role)
     return meaning.role == "other" and column.holds_numbers and _steps_with_time(roles, column) is not None
+
+
+def _holds_labels(column: Column) -> bool:
+    """A header such as "No." or "unit" stands above counts as readily as above serial numbers."""
+    named = column.meaning.words & {"id", "serial", "sn"} or re.search(r"(?i)\w\W*(number|no|nr|#)\W*$", column.name)
+    values = column.sampled_numbers
+    distinct = len(set(values)) == len(values) and (len(values) > 2 * _FEWEST_ROW_NUMBERS or values == sorted(values))
+    return bool(named) or distinct or not column.holds_numbers
 
 
 def _restates_status(roles: Roles, column: Column) -> bool:

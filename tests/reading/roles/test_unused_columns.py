@@ -37,6 +37,9 @@ def test_plain_files_get_no_warning(lines, expected):
     ("lines", "named", "favourite", "other"),
     [
         ("time,event,zk / 15,1,2 / 30,0,5", "zk", "15 30+", "15x2 30+x5"),
+        ("time,event,No. / 15,1,5 / 30,0,2", "No.", "15 30+", "15x5 30+x2"),
+        ("hours,remark / 12,seal broke / 80,", "remark", "12 80", "12 80+"),
+        ("x,y / 1,0.9 / 2,0.8 / 3,0.6", "y", "0.9 0.8 0.6", "0.9 0.8 0.6"),
         ("repair count,hours / 3,45 / 12,80", "repair count", "45 80", "45x3 80x12"),
         ("number of pumps,hours / 12,45 / 3,80", "number of pumps", "45x12 80x3", "45 80"),
         ("zk,failed,age / 120,1,41 / 340,0,35", "zk", "41 35+", "120 340+"),
