@@ -15,6 +15,7 @@ from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.models.life_stress import LifeStress
 from lifetest_core.report.analysis import Analysis
 from lifetest_ui import compute, show, state
+from lifetest_ui.data_page import unloaded
 
 APOLOGY = "Sorry, Lifetest went wrong here. Your data and choices are unchanged, and the server's log has the details."
 _log = logging.getLogger("lifetest")
@@ -76,6 +77,7 @@ def page(name: str) -> Iterator[Analysis]:
         st.caption(PAGES[name].purpose)
     analysis = state.current()
     _summarise(summary, analysis)
+    unloaded.show_notice()
     with section():
         yield analysis
     if state.current() is not analysis:
