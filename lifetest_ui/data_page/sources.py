@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 import streamlit as st
 
@@ -11,11 +11,12 @@ from lifetest_core import examples
 from lifetest_core.limits import MAX_BYTES
 from lifetest_core.reading import LAYOUTS
 from lifetest_ui import show, state, widgets
-from lifetest_ui.data_page import simulation, typed_table
+from lifetest_ui.data_page import simulation, typed_table, unloaded
 from lifetest_ui.data_page.adoption import adopt_data
 from lifetest_ui.data_page.reading_form import Given, read_form
 
 _UPLOAD, _PASTE = f"{state.SOURCE_KEYS}.upload", f"{state.SOURCE_KEYS}.paste"
+_HOLD_LINKS = Path(__file__).with_name("hold_page_links.js").read_text(encoding="utf-8")
 
 
 def choose() -> None:
@@ -26,6 +27,7 @@ def choose() -> None:
         "Type a table": typed_table.edit,
         "Simulate": simulation.simulate,
     }
+    unloaded.forget()
     help = "Your present analysis stays as it is until new data has been read."
     sources[widgets.segments("Data source", f"{state.SOURCE_KEYS}.kind", "Examples", help, list(sources))]()
 
@@ -70,6 +72,7 @@ def _paste() -> None:
     text = widgets.text_area(
         "Times, or columns from a spreadsheet", _PASTE, "", help, placeholder="112\n245\n500+", height=150
     )
+    st.html(f"<script>{_HOLD_LINKS}</script>", unsafe_allow_javascript=True)
     if not text.strip():
         st.caption("The text is read when you click outside the box, or press Ctrl+Enter.")
     elif (data := read_form(_PASTE, given := Given.of("Pasted data", text))) is not None:
