@@ -92,6 +92,11 @@ def _fingerprint(value: Any, held: list[Any]) -> Any:
     return type(value), [_fingerprint(part, held) for part in parts]
 
 
+def weight(value: Any) -> int:
+    """Roughly the bytes that it holds."""
+    return sum(_sizes([value], 0).values())
+
+
 def _sizes(roots: list[Any], rest: int) -> dict[int, int]:
     """Roughly the bytes that these objects hold, nearly all in arrays and text. Small parts add up under `rest`."""
     waiting, seen, sizes = list(roots), set(), {rest: 0}

@@ -12,8 +12,10 @@ from typing import NoReturn
 
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.limits import whole
+from lifetest_core.text import counted
 from lifetest_core.version import __version__
 from lifetest_ui.location import dashboard_folder
+from lifetest_ui.store import options as store
 
 # Modules of lifetest_ui.commands. Each has add_parser(subparsers), which returns its parser, and run(args).
 COMMANDS = [
@@ -35,10 +37,22 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--port", type=int, help="the dashboard's port (default: the first free one from 8501)")
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    _add_store_options(parser)
     subparsers = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
     for name in COMMANDS:
         import_module(f"lifetest_ui.commands.{name}").add_parser(subparsers)
     return parser
+
+
+def _add_store_options(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    usual = str(store.usual_folder()).replace("%", "%%")
+    where.add_argument("--store", metavar="DIR", help=f"where the dashboard keeps analyses (default: {usual})")
+    where.add_argument("--keep-nothing", action="store_true", help="write no analysis or study to disk")
+    help = f"remove what has not been used for this long (default: {store.USUAL_DAYS})"
+    parser.add_argument("--keep-days", type=int, metavar="N", help=help)
+    help = f"the most that the store may hold (default: {store.USUAL_MEGABYTES})"
+    parser.add_argument("--keep-megabytes", type=int, metavar="N", help=help)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -66,8 +80,22 @@ def streamlit_arguments(args: argparse.Namespace) -> list[str]:
     return ["run", str(dashboard_folder() / "app.py"), *(f"--{name}={value}" for name, value in options.items())]
 
 
+def store_environment(args: argparse.Namespace) -> dict[str, str]:
+    """The flags of the store, as the variables that the pages read."""
+    variables = {}
+    if args.keep_nothing or args.store:
+        variables[store.FOLDER] = store.NOWHERE if args.keep_nothing else args.store
+    if args.keep_days is not None:
+        variables[store.DAYS] = str(whole("--keep-days", args.keep_days, 1, store.MOST_DAYS))
+    if args.keep_megabytes is not None:
+        variables[store.MEGABYTES] = str(whole("--keep-megabytes", args.keep_megabytes, 1, store.MOST_MEGABYTES))
+    return variables
+
+
 def _serve(args: argparse.Namespace) -> None:
     arguments = streamlit_arguments(args)
+    os.environ.update(store_environment(args))
+    keeping = store.chosen()
     try:
         family = socket.AF_INET6 if ":" in args.host else socket.AF_INET
         socket.create_server((args.host, args.port or 0), family=family).close()
@@ -75,6 +103,10 @@ def _serve(args: argparse.Namespace) -> None:
         place = args.host + (f", port {args.port}" if args.port else "")
         reason = str(error.strerror).partition(" (")[0]
         raise DataError(f"Cannot listen on {place}: {reason}. Choose another --port or --host.") from None
+    if keeping:
+        print(f"Analyses are kept in {keeping.folder}, until unused for {counted(keeping.days, 'day')}.", flush=True)
+    else:
+        print("Nothing is kept: closing or reloading a tab loses its analysis.", flush=True)
     from streamlit.web import cli
 
     cli.main(arguments, prog_name="streamlit", standalone_mode=False)

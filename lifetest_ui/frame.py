@@ -10,11 +10,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from lifetest_core import examples
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.models.life_stress import LifeStress
 from lifetest_core.report.analysis import Analysis
 from lifetest_ui import compute, show, state
+from lifetest_ui.visitor import address, browser, notices, presence, recent
 
 APOLOGY = "Sorry, Lifetest went wrong here. Your data and choices are unchanged, and the server's log has the details."
 _log = logging.getLogger("lifetest")
@@ -22,6 +25,10 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 3.2rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 1400px}
 [data-testid="stSidebarUserContent"] {padding-top: 0}
 [data-testid="stElementContainer"]:has(> [data-testid="stEmpty"]) {display: none}
+.st-key-heading [data-testid="stElementContainer"]:has([data-testid="stHtml"]) {display: none}
+.st-key-heading :is([data-testid="stAlert"], [data-testid="stMarkdownContainer"]:has(.stMarkdownBadge)) {
+    margin-top: 0.6rem
+}
 [data-testid="stCaptionContainer"] {opacity: 0.8}
 [data-testid="stAlertContainer"] {padding: 0.6rem 0.9rem}
 [data-testid="stAlertContainer"] :is(p, li) {font-size: 0.93rem}
@@ -52,7 +59,9 @@ PAGES = {
     "Design": Page("pages/Design.py", "tune", "Plan a test, and see what it would teach you."),
     "Study": Page("pages/Study.py", "science", "Compare methods over many simulated tests."),
     "Report": Page("pages/Report.py", "description", "Take the results away, or save the analysis for later."),
+    "Recent": Page("pages/Recent.py", "history", "Go back to an earlier analysis."),
 }
+_HOME = "Data"
 
 
 @contextmanager
@@ -65,21 +74,32 @@ def page(name: str) -> Iterator[Analysis]:
     st.session_state["page"] = name
     compute.start_page()
     st.html(_STYLE)
-    with st.sidebar:
-        st.markdown("### :material/hourglass_bottom: Lifetest", anchors=False)
-        with st.container(gap="xsmall"):
-            for other in PAGES:
-                link(other)
-        summary = st.empty()
-    with st.container(gap=None):
+    if name == _HOME:
+        address.redirect_near_miss(PAGES, _HOME)
+    tab = state.tab()
+    presence.arrive(browser.identity(), lambda: tab.is_kept)
+    heading = st.container(gap=None, key="heading")
+    with heading:
+        browser.set_cookie()
         st.title(name, anchor=False)
         st.caption(PAGES[name].purpose)
-    analysis = state.current()
-    _summarise(summary, analysis)
+    st.sidebar.markdown("### :material/hourglass_bottom: Lifetest", anchors=False)
+    navigation = st.sidebar.container(gap="xxsmall")
+    try:
+        address.resume()
+    except address.NotFound as reason:
+        for other in PAGES:
+            _link(navigation, other)
+        _say_not_found(str(reason))
+        st.stop()
+    analysis, trouble = state.current(), tab.autosave.trouble
+    places = _follow_analysis(_Places([navigation] * len(PAGES), st.sidebar.container(border=True), heading, heading))
     with section():
         yield analysis
-    if state.current() is not analysis:
-        _summarise(summary, state.current())
+    state.keep()
+    if state.current() is not analysis or tab.autosave.trouble != trouble:
+        _follow_analysis(places)
+    _offer_undo()
 
 
 @contextmanager
@@ -99,15 +119,54 @@ def section() -> Iterator[None]:
 
 
 def link(name: str, label: str = "") -> None:
+    _link(st, name, label)
+
+
+def _link(place: Any, name: str, label: str = "") -> DeltaGenerator:
     script, icon, _ = PAGES[name]
-    st.page_link(Path(script), label=show.escaped(label or name), icon=f":material/{icon}:")
+    label = show.escaped(label or name)
+    return place.page_link(Path(script), label=label, icon=f":material/{icon}:", query_params=address.query())
 
 
 def go_to(name: str) -> None:
-    st.switch_page(PAGES[name].script)
+    st.switch_page(PAGES[name].script, query_params=address.query())
 
 
-def _summarise(place: Any, analysis: Analysis) -> None:
+class _Places(NamedTuple):
+    links: list[DeltaGenerator]
+    summary: DeltaGenerator
+    label: DeltaGenerator
+    warning: DeltaGenerator
+
+
+def _follow_analysis(places: _Places) -> _Places:
+    """Draw what depends on the analysis. Drawing on the places that this gives replaces it, with no flicker."""
+    address.publish()
+    label, warning = notices.example_label(), show.escaped(notices.warning())
+    return _Places(
+        [_link(place, name) for place, name in zip(places.links, PAGES, strict=True)],
+        places.summary.caption(_summary(state.current())),
+        places.label.markdown(label) if label else places.label.empty(),
+        places.warning.warning(warning, icon=":material/warning:") if warning else places.warning.empty(),
+    )
+
+
+def _say_not_found(reason: str) -> None:
+    show.error(f"That analysis cannot be opened. {reason}")
+    help = "Open the bundled example. Load your own data on the Data page."
+    st.button("Start afresh", "start afresh", help, state.open_example, (examples.OPENING,))
+    with section():
+        recent.show_list()
+
+
+def _offer_undo() -> None:
+    if earlier := state.tab().earlier:
+        label = show.escaped(f"Undo: back to {earlier.analysis.name.strip() or 'the earlier data'}")
+        help = "Return to the analysis as it was before its data was replaced."
+        st.sidebar.button(label, "undo", help, state.undo, icon=":material/undo:", type="tertiary")
+
+
+def _summary(analysis: Analysis) -> str:
     try:
         counts = analysis.data.summary()
     except DataError:
@@ -116,4 +175,4 @@ def _summarise(place: Any, analysis: Analysis) -> None:
     if isinstance(stress, LifeStress):
         model += f"; use at {stress.label(stress.use)}"
     name, counts, model = map(show.escaped, (analysis.name.strip() or "Your data", counts, model))
-    place.container(border=True).caption(f"**{name}**  \n{counts}\n\n**Model**  \n{model}")
+    return f"**{name}**  \n{counts}\n\n**Model**  \n{model}\n\n{notices.in_brief()}"

@@ -1,34 +1,121 @@
-"""The visitor's analysis. Pages read it and replace it; nothing else is shared between them."""
+"""The visitor's analysis. Pages read it and replace it, and each change goes to the store."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from lifetest_core import examples
+from lifetest_core.errors import DataError
 from lifetest_core.report.analysis import Analysis
 from lifetest_ui import widgets
+from lifetest_ui.store.autosave import Autosave
+from lifetest_ui.visitor import browser
 
 # Widgets whose keys start with this hold the visitor's uploads and pasted text, which no new analysis resets.
 SOURCE_KEYS = "source"
 
 
+class Earlier(NamedTuple):
+    analysis: Analysis
+    autosave: Autosave
+
+
+@dataclass
+class Tab:
+    """What goes with the analysis. It is one object because Streamlit may end a run at any use of the session."""
+
+    autosave: Autosave
+    origin: str = ""
+    earlier: Earlier | None = None
+    is_kept: bool = True
+
+
+def tab() -> Tab:
+    if "tab" not in st.session_state:
+        st.session_state["tab"] = Tab(Autosave(browser.analyses()))
+    return st.session_state["tab"]
+
+
+def is_open() -> bool:
+    return "analysis" in st.session_state
+
+
 def current() -> Analysis:
-    if "analysis" not in st.session_state:
-        replace(examples.load(examples.OPENING), origin=examples.OPENING)
+    if not is_open():
+        open_example(examples.OPENING)
     return st.session_state["analysis"]
 
 
 def origin() -> str:
-    """What the last call of `replace` gave as the origin."""
+    """What the last call of `replace` gave as the origin. Of an analysis that is opened again, only an example's."""
     current()
-    return st.session_state.get("origin", "")
+    return tab().origin
 
 
 def replace(analysis: Analysis, origin: str = "") -> None:
-    """Start another analysis, which every widget then follows. Call it from a callback, or rerun after it."""
-    st.session_state["analysis"], st.session_state["origin"] = analysis, origin
+    """Start another analysis, which every widget then follows. Call it from a callback, or rerun after it.
+
+    The one before stays in the store under its own key, and `undo` returns to it.
+    """
+    here, present = tab(), st.session_state.get("analysis")
+    example = origin if origin in examples.EXAMPLES else ""
+    if present is not None and not example and origin == here.origin and _differ_only_in_data(present, analysis):
+        # A correction, or a move of a simulation's slider. The frame keeps it once the page is drawn.
+        _show(analysis, here.autosave, origin, here.earlier)
+        return
+    earlier = here.earlier
+    if present is not None and (here.autosave.key or earlier is None):  # browsing the examples leaves the way back
+        earlier = Earlier(present, here.autosave)
+    as_bundled = example and analysis.digest == examples.load(example).digest
+    _show(analysis, Autosave(browser.analyses(), analysis if as_bundled else None, example), origin, earlier)
+    keep()
+
+
+def _differ_only_in_data(one: Analysis, other: Analysis) -> bool:
+    of_the_data = dict.fromkeys(("credit", "truth"))
+    return one.choices() | of_the_data == other.choices() | of_the_data
+
+
+def undo() -> None:
+    if earlier := tab().earlier:
+        _show(earlier.analysis, earlier.autosave, earlier.autosave.example)
+
+
+def open_example(name: str) -> None:
+    analysis = examples.load(name)
+    _show(analysis, Autosave(browser.analyses(), analysis, name), name)
+
+
+def open_kept(key: str) -> None:
+    """Raises DataError or StoreError, and then changes nothing."""
+    if (store := browser.analyses()) is None:
+        raise DataError("This Lifetest keeps nothing once a tab is closed or reloaded.")
+    analysis, example, revision = store.open(key)
+    # Not its first origin: the Data page would take its blank forms for the source of the data, and replace it.
+    _show(analysis, Autosave(store, analysis, example, key, revision), example)
+
+
+def _show(analysis: Analysis, autosave: Autosave, origin: str, earlier: Earlier | None = None) -> None:
+    here = tab()
     widgets.forget(keep=SOURCE_KEYS)
+    st.session_state["analysis"] = analysis
+    here.autosave, here.origin, here.earlier, here.is_kept = autosave, origin, earlier, autosave.kept is analysis
+
+
+def keep() -> None:
+    """Write the analysis to the store, if it is not there yet."""
+    here, analysis = tab(), current()
+    here.autosave.keep(analysis)
+    here.is_kept = here.autosave.kept is analysis
+
+
+def is_example() -> bool:
+    """By its credit too, which stays with an example that is saved to a file and opened again."""
+    return bool(tab().autosave.example) or any(current().credit == one.credit for one in examples.EXAMPLES.values())
 
 
 def update(**changes: Any) -> Analysis:
@@ -37,6 +124,7 @@ def update(**changes: Any) -> Analysis:
     held = vars(analysis) | vars(analysis.settings)
     if changes := {name: value for name, value in changes.items() if value != held[name]}:
         analysis = st.session_state["analysis"] = analysis.updated(**changes)
+        keep()
     return analysis
 
 

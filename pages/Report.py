@@ -27,9 +27,9 @@ def open_saved() -> None:
     st.session_state[REFUSAL] = ""
     if (file := st.session_state[UPLOAD]) is not None:
         try:
-            state.replace(saving.from_json(file.getvalue()), origin="saved")
+            state.replace(saving.from_json(file.getvalue()), origin=f"saved {file.file_id}")
         except DataError as error:
-            st.session_state[REFUSAL] = f"{error} Your analysis is unchanged."
+            st.session_state[REFUSAL] = f"{file.name}: {error} Your analysis is unchanged."
 
 
 def save_and_open() -> None:
@@ -42,7 +42,7 @@ def save_and_open() -> None:
         download("Save the analysis", ".json", lambda: saving.to_json(analysis), help)
     with load:
         st.subheader("Open a saved one", anchor=False)
-        help = "A .json file from Save the analysis. It replaces the present analysis, and gives the same numbers."
+        help = "A .json file from Save the analysis. It takes the place of the present one, and gives the same numbers."
         file = st.file_uploader("Saved analysis", key=UPLOAD, help=help, on_change=open_saved)
         if file is not None and st.session_state.get(REFUSAL):
             show.error(st.session_state[REFUSAL])

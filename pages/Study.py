@@ -7,11 +7,13 @@ from lifetest_ui.study_page import control, grid, methods, results
 from lifetest_ui.study_page import job as jobs
 
 with frame.page("Study"):
-    job, start, spec = jobs.current(), None, None
+    job, start, spec = None, None, None
+    with frame.section():
+        job = jobs.current()
     # The answer and the buttons come first on the page, but depend on the inputs under them.
     answer, controls = st.container(), st.container(border=True)
     with st.expander("What to simulate", expanded=job is None), frame.section():
-        start = grid.choose()
+        start = grid.choose(job)
     if start:
         with st.expander("Methods to compare", expanded=job is None), frame.section():
             spec = methods.edit(start)
@@ -19,11 +21,13 @@ with frame.page("Study"):
         if job and job.is_running:
             control.watch(job)
         elif start and spec:
-            control.offer(spec, start.title)
+            control.offer(spec, start.title, job)
         else:
             show.text("Complete the settings below to run a study.")
         if job and job.error:
             show.error(job.error)
+        if job and job.unkept:
+            show.warnings([f"This study is not being kept on disk, so a restart loses it. {job.unkept}"])
     if job and (study := job.study):
         results.show_study(study, job.title, answer)
     else:

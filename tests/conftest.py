@@ -2,7 +2,26 @@
 
 import pytest
 
+from lifetest_ui.store import options
+
 pytest.register_assert_rewrite("page_support", "browser_support")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def store_of_the_suite(tmp_path_factory):
+    """No test, and no process that one starts, writes into the user's own data folder."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(options.FOLDER, str(tmp_path_factory.mktemp("store")))
+        patch.delenv(options.DAYS, raising=False)
+        patch.delenv(options.MEGABYTES, raising=False)
+        yield
+
+
+@pytest.fixture
+def store_folder(tmp_path, monkeypatch):
+    """A store for this test alone."""
+    monkeypatch.setenv(options.FOLDER, str(tmp_path / "store"))
+    return tmp_path / "store"
 
 
 def pytest_collection_modifyitems(items):

@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import json
-import os
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from lifetest_core.errors import DataError
+from lifetest_core.report.envelope import read_saved
 from lifetest_core.report.study_saving import digest, from_json, to_json
 from lifetest_core.studies.outcomes import SUMS
 from lifetest_core.studies.result import study_of
 from lifetest_core.studies.running import Entry, Ledger
 from lifetest_core.studies.spec import Spec
 from lifetest_core.version import __version__
+from lifetest_core.whole_files import write_whole
 
 SPEC, PROGRESS, CSV, LATEX = "study.json", "progress.json", "table.csv", "table.tex"
 _LEAST_PAUSE_SECONDS = 0.5
 _AFRESH = f"Delete {PROGRESS} there to start afresh, or choose another folder."
+
+
+def read_spec(file: Path) -> Spec:
+    return read_saved(file, from_json)
 
 
 class StudyFolder:
@@ -30,22 +36,15 @@ class StudyFolder:
         if path.exists() and not path.is_dir():
             raise DataError(f"{path} is a file. Name a folder for the results.")
         if (path / SPEC).exists():
-            self._check_spec()
+            if digest(read_spec(path / SPEC)) != self._digest:
+                raise DataError(f"{path} holds a different study. Choose another folder.")
         elif taken := [name for name in (PROGRESS, CSV, LATEX) if (path / name).exists()]:
             raise DataError(f"{path} has a {taken[0]} but no {SPEC}, so it is not a study's folder. Choose another.")
         else:
             path.mkdir(parents=True, exist_ok=True)
-            self._write(SPEC, to_json(spec))
+            write_whole(path / SPEC, to_json(spec).encode())
         if (path / PROGRESS).exists():
             self._resume()
-
-    def _check_spec(self) -> None:
-        try:
-            same = digest(from_json((self.path / SPEC).read_bytes())) == self._digest
-        except DataError as error:
-            raise DataError(f"{self.path / SPEC}: {error}") from None
-        if not same:
-            raise DataError(f"{self.path} holds a different study. Choose another folder.")
 
     def _resume(self) -> None:
         spec = self.ledger.spec
@@ -66,29 +65,26 @@ class StudyFolder:
                 raise DataError(f"The progress in {self.path} is damaged. {_AFRESH}")
         self.ledger.entries = entries
 
-    def _write(self, name: str, text: str, encoding: str = "utf-8") -> None:
-        """A kill or a power cut leaves the old file or the new one, never a part."""
-        draft = self.path / f".{name}.{os.getpid()}"
-        with draft.open("w", encoding=encoding, newline="") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(self.path / name)
-
     def save_progress(self) -> None:
-        start = time.monotonic()
         cells = {place: [entry.chunks, entry.sums.tolist()] for place, entry in self.ledger.entries.items()}
-        self._write(PROGRESS, json.dumps({"version": __version__, "study": self._digest, "cells": cells}))
-        self._due = start + max(_LEAST_PAUSE_SECONDS, 50 * (time.monotonic() - start))
+        saved = {"version": __version__, "study": self._digest, "cells": cells}
+        write_whole(self.path / PROGRESS, json.dumps(saved).encode())
 
     def save_progress_if_due(self) -> None:
         """Often, but never so that saving takes more than a fiftieth of the time."""
-        if time.monotonic() >= self._due:
-            self.save_progress()
+        if (start := time.monotonic()) >= self._due:
+            with suppress(PermissionError):  # another program has the file open, and a later save makes up for it
+                self.save_progress()
+            self._due = start + max(_LEAST_PAUSE_SECONDS, 50 * (time.monotonic() - start))
 
-    def save_tables(self) -> None:
-        """Of the cells that are finished, if any."""
-        if self.ledger.finished:
-            study = study_of(self.ledger)
-            self._write(CSV, study.to_csv(), "utf-8-sig")
-            self._write(LATEX, study.to_latex())
+    def save_all(self) -> None:
+        """The progress, and the tables of any finished cells. A file that cannot be written holds up no other."""
+        try:
+            self.save_progress()
+        finally:
+            if self.ledger.finished:
+                study = study_of(self.ledger)
+                try:
+                    write_whole(self.path / CSV, study.to_csv().encode("utf-8-sig"))
+                finally:
+                    write_whole(self.path / LATEX, study.to_latex().encode())

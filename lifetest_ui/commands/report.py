@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_BYTES
+from lifetest_core.whole_files import write_whole
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -22,20 +22,19 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> None:
-    from lifetest_core.report import document, exports, saving, webpage, work
+    from lifetest_core.report import document, envelope, exports, saving, webpage, work
 
-    with args.analysis.open("rb") as file:
-        analysis = saving.from_json(file.read(MAX_BYTES + 1))
+    analysis = envelope.read_saved(args.analysis, saving.from_json)
     out = args.out or args.analysis.with_suffix(".html")
     paths = [path.resolve() for path in (args.analysis, out, args.workbook) if path]
     if len(set(paths)) < len(paths):
         raise DataError("That would overwrite the analysis or the report. Give each file a name of its own.")
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the report has them, and they follow below
         report = document.document_of(work.Work(analysis))
-    out.write_text(webpage.html_report(report), encoding="utf-8")
+    write_whole(out, webpage.html_report(report).encode())
     print(out)
     if args.workbook:
-        args.workbook.write_bytes(exports.workbook(report))
+        write_whole(args.workbook, exports.workbook(report))
         print(args.workbook)
     for message in dict.fromkeys(m for blocks in report.sections.values() for m in document.warnings_in(blocks)):
         print(f"Warning: {message}", file=sys.stderr)

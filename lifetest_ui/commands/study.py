@@ -10,9 +10,7 @@ from typing import Any
 
 from lifetest_core.errors import DataError
 from lifetest_core.examples.study_presets import STUDY_PRESETS
-from lifetest_core.limits import MAX_BYTES
-from lifetest_core.report.study_folder import CSV, LATEX, StudyFolder
-from lifetest_core.report.study_saving import from_json
+from lifetest_core.report.study_folder import CSV, LATEX, StudyFolder, read_spec
 from lifetest_core.studies import running, timing
 from lifetest_core.studies.result import study_of
 from lifetest_core.studies.spec import Spec
@@ -39,8 +37,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def _spec_of(args: argparse.Namespace) -> Spec:
     if Path(args.spec).is_file():
-        with open(args.spec, "rb") as file:
-            spec = from_json(file.read(MAX_BYTES + 1))
+        spec = read_spec(Path(args.spec))
     elif args.spec in STUDY_PRESETS:
         spec = STUDY_PRESETS[args.spec].spec()
     else:
@@ -89,8 +86,7 @@ def run(args: argparse.Namespace) -> None:
         try:
             running.run(ledger, args.workers, args.scheduler, advance)
         finally:
-            folder.save_progress()
-            folder.save_tables()
+            folder.save_all()
     if not args.quiet:
         study = study_of(ledger)
         short = len(study.table) <= _MOST_ROWS_PRINTED

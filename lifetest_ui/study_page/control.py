@@ -18,12 +18,17 @@ from lifetest_ui.study_page.job import Job
 _POLL_SECONDS = 1.0
 _LONG_SECONDS = 900
 _COMMAND = "lifetest study study.json --out results"
+_CONTINUE_HELP = "Go on from where it stopped. The table is the same as without the stop."
 
 
-def offer(spec: Spec, title: str) -> None:
-    """Raises DataError for a study that cannot run."""
+def _expected_seconds(spec: Spec) -> float:
     per_replicate = compute.run("Timing a short rehearsal", timing.core_seconds, replace(spec, replicates=50, seed=0))
-    seconds, job = timing.expected_seconds(spec, per_replicate), jobs.current()
+    return timing.expected_seconds(spec, per_replicate)
+
+
+def offer(spec: Spec, title: str, job: Job | None) -> None:
+    """Raises DataError for a study that cannot run."""
+    seconds = _expected_seconds(spec)
     ledger = job.ledger if job and digest(job.ledger.spec) == digest(spec) else Ledger(spec)
     cells, methods = counted(len(spec.cells), "cell"), counted(len(spec.methods), "method")
     size = f"{methods} on {cells} of {spec.replicates:,} simulated tests"
@@ -32,15 +37,18 @@ def offer(spec: Spec, title: str) -> None:
         if ledger.is_complete:
             show.text(f"Finished: {size}.")
         else:
-            label, help = "Run the study", "It runs in the background, so you can go to other pages meanwhile."
+            label, help = (
+                "Run the study",
+                "It runs in the background, so you can go to other pages, or reload, meanwhile.",
+            )
             if resuming:
-                label, help = "Continue", "Go on from where it stopped. The table is the same as without the stop."
+                label, help = "Continue", _CONTINUE_HELP
             st.button(
                 label,
                 "study run",
                 help,
                 jobs.start,
-                (ledger, title, seconds),
+                (spec, title, seconds),
                 type="primary",
                 icon=":material/play_arrow:",
             )
@@ -62,12 +70,31 @@ def offer(spec: Spec, title: str) -> None:
             type="tertiary",
             icon=":material/download:",
         )
+        if job and job.ledger is ledger:
+            help = "Remove this study and its results. Its settings give the same table again."
+            st.button("Delete", "study delete", help, jobs.discard, type="tertiary", icon=":material/delete:")
     if seconds > _LONG_SECONDS and not ledger.is_complete:
         show.caption(
-            f"A study on this page ends if you close the tab. For a long one, save the study file and run: {_COMMAND}"
+            "A study on this page stops an hour after you close Lifetest's last tab, or sooner if another is waiting. "
+            f"To leave a long one unattended, save the study file and run: {_COMMAND}"
         )
-    if job and job.ledger is not ledger and job.ledger.finished:
+    if job and job.ledger is not ledger and job.ledger.entries:
+        _offer_earlier(job)
+
+
+def _offer_earlier(job: Job) -> None:
+    """The settings on the page are no longer those of the study that was run."""
+    ledger = job.ledger
+    if ledger.is_complete:
         show.caption("The results below are of earlier settings. Running the study replaces them.")
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        arguments = (ledger.spec, job.title, _expected_seconds(ledger.spec))
+        st.button("Continue the earlier study", "study earlier", _CONTINUE_HELP, jobs.start, arguments)
+        show.caption(
+            f"It stopped at {ledger.share_done:.0%}, and any results below are of earlier settings. "
+            "Running the study replaces it."
+        )
 
 
 def watch(job: Job) -> None:

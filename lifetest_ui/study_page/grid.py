@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -15,14 +15,21 @@ from lifetest_core.report.study_saving import digest, from_json
 from lifetest_core.schemes.plans import Plan, describe
 from lifetest_core.studies.cells import grid
 from lifetest_core.studies.spec import Spec
+from lifetest_core.text import counted
 from lifetest_ui import compute, frame, show, state, widgets
 from lifetest_ui.inputs import Scope, Trial, arms_of, plan_input, trial_input, truth_input, typical_life
 from lifetest_ui.inputs.scope import numbers_in
 from lifetest_ui.study_page.from_fit import trial_like
+from lifetest_ui.study_page.job import Job
 
 # A study does not depend on the data, so loading other data leaves its inputs as they are.
 KEY = f"{state.SOURCE_KEYS}.study"
-_SOURCES = {"own": "My own grid", "published": "A published study", "saved": "A saved study"}
+_SOURCES = {
+    "own": "My own grid",
+    "published": "A published study",
+    "saved": "A saved study",
+    "last": "My earlier study",
+}
 _MOST_VARIANTS = 4
 _PLACE_WIDTH = 300
 
@@ -35,10 +42,17 @@ class Start(NamedTuple):
     spec: Spec
 
 
-def choose() -> Start | None:
+def choose(job: Job | None) -> Start | None:
+    """A tab that opens on a study begun before it starts from that study's settings."""
+    starts: dict[str, Callable[[], Start | None]] = {"own": _own, "published": _published, "saved": _saved}
+    if last := st.session_state.setdefault("last study", job and _as_start(job)):
+        starts["last"] = lambda: last
     help = "Set up a grid of sizes, schemes and true values, run the study of a paper, or open a study file."
-    source = widgets.segments("Study", f"{KEY}.source", "own", help, _SOURCES, label_visibility="collapsed")
-    start = {"own": _own, "published": _published, "saved": _saved}[source]()
+    titles, first = {name: _SOURCES[name] for name in starts}, "last" if last else "own"
+    source = widgets.segments("Study", f"{KEY}.source", first, help, titles, label_visibility="collapsed")
+    start = starts[source]()
+    if start and source == "last":
+        show.caption(f"{start.title}, in {counted(len(start.spec.cells), 'cell')}, as you set it up before.")
     if start and widgets.toggle(
         "List the cells", f"{KEY}.list", False, "A cell is one size, scheme and set of true values."
     ):
@@ -47,6 +61,10 @@ def choose() -> Start | None:
         ]
         show.table(pd.DataFrame(rows, columns=["Cell", "Units", "Plan", "True values"]), "study cells", download=False)
     return start
+
+
+def _as_start(job: Job) -> Start:
+    return Start(job.title, "last", job.ledger.spec)
 
 
 def _published() -> Start:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from lifetest_ui.frame import APOLOGY
+from lifetest_ui.store import options
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_SECONDS = 90
@@ -29,14 +30,14 @@ def free_port():
 
 
 @contextmanager
-def serving(folder, command=(sys.executable, "-m", "lifetest_ui.cli")):
-    """The address of a dashboard started in `folder`, where its log is too."""
-    port, log = free_port(), folder / "server.log"
-    with log.open("w") as output:
+def serving(folder, command=(sys.executable, "-m", "lifetest_ui.cli"), port=None):
+    """The address of a dashboard started in `folder`, where its log and its store are too. It ends by a kill."""
+    port, log = port or free_port(), folder / "server.log"
+    with log.open("a") as output:
         process = subprocess.Popen(
             [*command, "--port", str(port), "--no-browser"],
             cwd=folder,
-            env=os.environ | {"PYTHONPATH": str(ROOT)},
+            env=os.environ | {"PYTHONPATH": str(ROOT), options.FOLDER: str(folder / "store")},
             stdout=output,
             stderr=subprocess.STDOUT,
         )
@@ -74,6 +75,10 @@ class Dashboard:
     def open(self, name="Data"):
         """Follow a link straight to a page, as a new visitor."""
         self.page.goto(f"{self.address}/{'' if name == 'Data' else name}", timeout=1000 * PATIENCE_SECONDS)
+        return self.wait_until_idle()
+
+    def reload(self):
+        self.page.reload(timeout=1000 * PATIENCE_SECONDS)
         return self.wait_until_idle()
 
     def go_to(self, name):
@@ -131,3 +136,7 @@ class Dashboard:
     @property
     def text(self):
         return self.main.inner_text()
+
+    @property
+    def sidebar(self):
+        return self.page.get_by_test_id("stSidebar")

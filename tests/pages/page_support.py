@@ -19,10 +19,16 @@ def unescaped(markdown):
 
 
 class Visitor:
-    """One visitor, who opens `page` with an Analysis or the example of that name. `app` is the AppTest."""
+    """One visitor, who opens `page` with an Analysis or the example of that name. `app` is the AppTest.
 
-    def __init__(self, page="Data", analysis=None, app=None):
+    `browser` stands for the cookie, and `address` is what follows the page in the address.
+    """
+
+    def __init__(self, page="Data", analysis=None, app=None, browser=None, address=None):
         self.app = app or AppTest.from_file(str(ROOT / "app.py"), default_timeout=60)
+        if browser is not None:
+            self.app.session_state["browser"] = browser
+        self.app.query_params.update(address or {})
         if analysis is not None:
             self.app.session_state["analysis"] = examples.load(analysis) if isinstance(analysis, str) else analysis
         self.run() if page == "Data" else self.go_to(page)

@@ -1,6 +1,6 @@
 """The Study page: its numbers are the library's, and a run survives whatever the visitor does meanwhile."""
 
-import gc
+import shutil
 import threading
 
 import pytest
@@ -12,6 +12,7 @@ from lifetest_core.examples.study_presets import STUDY_PRESETS
 from lifetest_core.report.study_saving import to_json
 from lifetest_core.studies import running
 from lifetest_core.studies.cells import grid
+from lifetest_core.studies.result import study_of
 from lifetest_core.studies.spec import Spec
 from lifetest_ui.study_page import job as jobs
 
@@ -19,7 +20,7 @@ REPLICATES = "Simulated tests per cell"
 
 
 def job_of(visitor):
-    return visitor.app.session_state["study job"].job
+    return jobs._jobs[visitor.app.session_state["browser"]]
 
 
 def finish(visitor, button="Run the study"):
@@ -38,8 +39,9 @@ def held(monkeypatch):
     """Holds a study after its first cell until `go` is set. `reached` says that it has come that far."""
     reached, go = threading.Event(), threading.Event()
 
-    def run(ledger):
+    def run(ledger, then):
         def hold():
+            then()
             while ledger.finished and not go.wait(0.01):
                 reached.set()
                 progress.pulse()
@@ -78,19 +80,63 @@ def test_a_run_survives_a_page_switch_and_a_stop(visitor, held):
     assert finish(visitor, "Continue").study.table["cell"].nunique() == 4
 
 
-def test_studies_take_turns_and_one_whose_visitor_has_left_stops(held):
-    spec = Spec(grid(lt.Model("exponential"), {"scale": 1}, lt.schemes.Complete(5), [5, 9]), replicates=5)
-    lease = jobs._Lease(first := jobs.Job(running.Ledger(spec), "", 1))
+def returning(visitor):
+    """Another tab of the same browser, after a restart of the server."""
+    del jobs._jobs[browser := visitor.app.session_state["browser"]]
+    return Visitor("Study", browser=browser)
+
+
+def test_a_stopped_study_is_continued_after_a_restart_and_gives_the_same_table(visitor, held):
+    reached, go = held
+    visitor.set("Methods", ["wald", "lindley"]).set("Priors", ["my own"]).set("What to estimate", ["life"])
+    visitor.click("Run the study")
+    assert reached.wait(60)
+    spec = job_of(visitor.click("Stop")).ledger.spec
+    again = returning(visitor)
+    assert "this is 1 of its 4 cells" in again.text and again.widget(REPLICATES).value == 60
+    assert "this is 1 of" not in Visitor("Study").text
+    assert again.set("Seed", 1).widgets("Continue the earlier study")
+    go.set()
+    running.run(whole := running.Ledger(spec), 1)
+    assert finish(again.set("Seed", 0), "Continue").study.to_csv() == study_of(whole).to_csv()
+    assert (job_of(again).folder.path / "table.csv").read_text("utf-8-sig") == study_of(whole).to_csv()
+
+
+def test_a_browser_keeps_one_study_until_it_is_deleted(store_folder, visitor):
+    finish(visitor)
+    finish(visitor.set("Seed", 1))
+    assert len(list(store_folder.glob("studies/*"))) == 1
+    assert "Finished:" not in visitor.click("Delete").text and not list(store_folder.glob("studies/*"))
+
+
+def test_a_damaged_folder_is_named_and_can_be_replaced(visitor):
+    folder = finish(visitor).folder.path
+    (folder / "progress.json").write_text("{")
+    again = returning(visitor)
+    assert "Your last study cannot be opened" in again.errors[0] and str(folder) in again.errors[0]
+    finish(again.set(REPLICATES, 60))
+    assert again.errors == []
+
+
+def test_a_study_goes_on_without_its_folder(visitor, held):
+    reached, go = held
+    visitor.click("Run the study")
+    assert reached.wait(60)
+    shutil.rmtree(job_of(visitor).folder.path)
+    go.set()
+    job_of(visitor).wait(60)
+    assert "Finished:" in visitor.run().text and "This study is not being kept" in visitor.text
+
+
+def test_a_study_that_nobody_returns_to_stops_by_itself(visitor, held, monkeypatch):
+    visitor.click("Run the study")
     assert held[0].wait(60)
-    second = jobs.Job(running.Ledger(spec), "", 1)
-    second.wait(0.2)
-    assert not second.started
-    del lease
-    gc.collect()
-    first.wait(60)
-    held[1].set()
-    second.wait(60)
-    assert (first.ledger.finished, second.ledger.finished) == ([0], [0, 1])
+    monkeypatch.setattr(jobs.presence, "is_here", lambda _: False)
+    job_of(visitor).wait(0.2)
+    assert job_of(visitor).is_running
+    monkeypatch.setattr(jobs, "UNATTENDED_SECONDS", 0.1)
+    job_of(visitor).wait(60)
+    assert not job_of(visitor).is_running and job_of(visitor).ledger.finished == [0]
 
 
 def test_a_grid_of_schemes_and_truths_with_priors_losses_and_levels(visitor):
@@ -107,7 +153,7 @@ def test_a_grid_of_schemes_and_truths_with_priors_losses_and_levels(visitor):
 
 def test_each_published_study_is_offered_unchanged(visitor, monkeypatch):
     started = []
-    monkeypatch.setattr(jobs, "start", lambda ledger, *_: started.append(to_json(ledger.spec)))
+    monkeypatch.setattr(jobs, "start", lambda spec, *_: started.append(to_json(spec)))
     visitor.set("Study", "published")
     for name in STUDY_PRESETS:
         visitor.set("Published study", name).click("Run the study")

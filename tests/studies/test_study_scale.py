@@ -103,7 +103,7 @@ def test_the_command_resumes_after_a_kill(expected, saved, tmp_path, capsys):
     command = [sys.executable, "-c", script, *saved, "--workers", "2", "--quiet"]
     # Its output ends only when its workers, which share the pipe, have ended too.
     killed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=120)
-    assert killed.returncode == -9 and len(killed.stdout.split()) == 2
+    assert abs(killed.returncode) == 9 and len(killed.stdout.split()) == 2
     assert not (tmp_path / "out/table.csv").exists()
     assert main([*saved, "--workers", "1"]) == 0
     assert "Resuming after" in capsys.readouterr().err
