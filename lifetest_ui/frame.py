@@ -92,9 +92,11 @@ def page(name: str) -> Iterator[Analysis]:
             _link(navigation, other)
         _say_not_found(str(reason))
         st.stop()
+    if tab.page != name:
+        tab.autosave.copied = False  # it was said on the page where it happened
     analysis, trouble = state.current(), tab.autosave.trouble
     places = _follow_analysis(_Places([navigation] * len(PAGES), st.sidebar.container(border=True), heading, heading))
-    with section():
+    with state.on_page(name), section():
         yield analysis
     state.keep()
     if state.current() is not analysis or tab.autosave.trouble != trouble:
@@ -161,9 +163,8 @@ def _say_not_found(reason: str) -> None:
 
 def _offer_undo() -> None:
     if earlier := state.tab().earlier:
-        label = show.escaped(f"Undo: back to {earlier.analysis.name.strip() or 'the earlier data'}")
-        help = "Return to the analysis as it was before its data was replaced."
-        st.sidebar.button(label, "undo", help, state.undo, icon=":material/undo:", type="tertiary")
+        help = show.escaped(f"Go back to {earlier.analysis.name.strip() or 'the earlier analysis'}, as it was.")
+        st.sidebar.button("Undo the new data", "undo", help, state.undo, icon=":material/undo:", width="stretch")
 
 
 def _summary(analysis: Analysis) -> str:

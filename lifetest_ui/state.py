@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,6 +19,7 @@ from lifetest_ui.visitor import browser
 
 # Widgets whose keys start with this hold the visitor's uploads and pasted text, which no new analysis resets.
 SOURCE_KEYS = "source"
+_ARRIVING = ContextVar("arriving", default=False)
 
 
 class Earlier(NamedTuple):
@@ -31,6 +34,7 @@ class Tab:
     autosave: Autosave
     origin: str = ""
     earlier: Earlier | None = None
+    page: str = ""
     is_kept: bool = True
 
 
@@ -82,12 +86,12 @@ def _differ_only_in_data(one: Analysis, other: Analysis) -> bool:
 
 def undo() -> None:
     if earlier := tab().earlier:
-        _show(earlier.analysis, earlier.autosave, earlier.autosave.example)
+        _open(earlier.analysis, earlier.autosave)
 
 
 def open_example(name: str) -> None:
     analysis = examples.load(name)
-    _show(analysis, Autosave(browser.analyses(), analysis, name), name)
+    _open(analysis, Autosave(browser.analyses(), analysis, name))
 
 
 def open_kept(key: str) -> None:
@@ -95,8 +99,13 @@ def open_kept(key: str) -> None:
     if (store := browser.analyses()) is None:
         raise DataError("This Lifetest keeps nothing once a tab is closed or reloaded.")
     analysis, example, revision = store.open(key)
-    # Not its first origin: the Data page would take its blank forms for the source of the data, and replace it.
-    _show(analysis, Autosave(store, analysis, example, key, revision), example)
+    _open(analysis, Autosave(store, analysis, example, key, revision))
+
+
+def _open(analysis: Analysis, autosave: Autosave) -> None:
+    # Not with its first origin: the Data page would take its blank forms for the source of the data, and replace it.
+    _show(analysis, autosave, autosave.example)
+    tab().page = ""
 
 
 def _show(analysis: Analysis, autosave: Autosave, origin: str, earlier: Earlier | None = None) -> None:
@@ -113,6 +122,21 @@ def keep() -> None:
     here.is_kept = here.autosave.kept is analysis
 
 
+@contextmanager
+def on_page(name: str) -> Iterator[None]:
+    """A page writes its defaults into the analysis when it is first drawn, and would do so again after a reload.
+
+    That is not the visitor's change: it must not list an example that was only looked at, or part two tabs.
+    """
+    here = tab()
+    arriving, here.page = here.page != name, name
+    token = _ARRIVING.set(arriving)
+    try:
+        yield
+    finally:
+        _ARRIVING.reset(token)
+
+
 def is_example() -> bool:
     """By its credit too, which stays with an example that is saved to a file and opened again."""
     return bool(tab().autosave.example) or any(current().credit == one.credit for one in examples.EXAMPLES.values())
@@ -123,7 +147,10 @@ def update(**changes: Any) -> Analysis:
     analysis = current()
     held = vars(analysis) | vars(analysis.settings)
     if changes := {name: value for name, value in changes.items() if value != held[name]}:
-        analysis = st.session_state["analysis"] = analysis.updated(**changes)
+        autosave, before = tab().autosave, analysis
+        analysis = st.session_state["analysis"] = before.updated(**changes)
+        if _ARRIVING.get() and autosave.kept is before:
+            autosave.kept = analysis
         keep()
     return analysis
 

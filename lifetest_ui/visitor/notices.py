@@ -16,8 +16,8 @@ def example_label() -> str:
     """Markdown, which is empty for the visitor's own data."""
     if not state.is_example():
         return ""
-    name = show.escaped(state.current().name.strip() or "This")
-    return f":orange-badge[Example] **{name}** is example data, not yours."
+    name = show.escaped(state.current().name.strip() or "Bundled")
+    return f":orange-badge[Example] **{name}**: not your data."
 
 
 def warning() -> str:
@@ -36,7 +36,7 @@ def in_brief() -> str:
     autosave = state.tab().autosave
     if autosave.store is None or autosave.trouble:
         return "Not kept: a reload loses your changes."
-    return "Kept as you work: see Recent."
+    return "Kept as you work."
 
 
 def in_full() -> str:
