@@ -77,7 +77,7 @@ def page(name: str) -> Iterator[Analysis]:
     if name == _HOME:
         address.redirect_near_miss(PAGES, _HOME)
     tab = state.tab()
-    presence.arrive(browser.identity(), lambda: tab.is_kept)
+    presence.arrive(browser.identity(), lambda: tab.autosave.is_kept)
     heading = st.container(gap=None, key="heading")
     with heading:
         browser.set_cookie()
@@ -94,12 +94,11 @@ def page(name: str) -> Iterator[Analysis]:
         st.stop()
     if tab.page != name:
         tab.autosave.copied = False  # it was said on the page where it happened
-    analysis, trouble = state.current(), tab.autosave.trouble
+    analysis, standing = state.current(), (tab.autosave.key, tab.autosave.trouble)
     places = _follow_analysis(_Places([navigation] * len(PAGES), st.sidebar.container(border=True), heading, heading))
     with state.on_page(name), section():
         yield analysis
-    state.keep()
-    if state.current() is not analysis or tab.autosave.trouble != trouble:
+    if state.current() is not analysis or (tab.autosave.key, tab.autosave.trouble) != standing:
         _follow_analysis(places)
     _offer_undo()
 

@@ -35,7 +35,6 @@ class Tab:
     origin: str = ""
     earlier: Earlier | None = None
     page: str = ""
-    is_kept: bool = True
 
 
 def tab() -> Tab:
@@ -68,7 +67,7 @@ def replace(analysis: Analysis, origin: str = "") -> None:
     here, present = tab(), st.session_state.get("analysis")
     example = origin if origin in examples.EXAMPLES else ""
     if present is not None and not example and origin == here.origin and _differ_only_in_data(present, analysis):
-        # A correction, or a move of a simulation's slider. The frame keeps it once the page is drawn.
+        # A correction, or a move of a simulation's slider. It is saved once the page is drawn.
         _show(analysis, here.autosave, origin, here.earlier)
         return
     earlier = here.earlier
@@ -76,7 +75,7 @@ def replace(analysis: Analysis, origin: str = "") -> None:
         earlier = Earlier(present, here.autosave)
     as_bundled = example and analysis.digest == examples.load(example).digest
     _show(analysis, Autosave(browser.analyses(), analysis if as_bundled else None, example), origin, earlier)
-    keep()
+    here.autosave.save()
 
 
 def _differ_only_in_data(one: Analysis, other: Analysis) -> bool:
@@ -112,29 +111,26 @@ def _show(analysis: Analysis, autosave: Autosave, origin: str, earlier: Earlier 
     here = tab()
     widgets.forget(keep=SOURCE_KEYS)
     st.session_state["analysis"] = analysis
-    here.autosave, here.origin, here.earlier, here.is_kept = autosave, origin, earlier, autosave.kept is analysis
-
-
-def keep() -> None:
-    """Write the analysis to the store, if it is not there yet."""
-    here, analysis = tab(), current()
-    here.autosave.keep(analysis)
-    here.is_kept = here.autosave.kept is analysis
+    here.autosave, here.origin, here.earlier = autosave, origin, earlier
+    autosave.note(analysis)
 
 
 @contextmanager
 def on_page(name: str) -> Iterator[None]:
-    """A page writes its defaults into the analysis when it is first drawn, and would do so again after a reload.
+    """Around the drawing of a page. However that ends, the analysis is then in the store.
 
+    A page writes its defaults into the analysis when it is first drawn, and would do so again after a reload.
     That is not the visitor's change: it must not list an example that was only looked at, or part two tabs.
     """
     here = tab()
     arriving, here.page = here.page != name, name
+    here.autosave.note(current())
     token = _ARRIVING.set(arriving)
     try:
         yield
     finally:
         _ARRIVING.reset(token)
+        here.autosave.save()
 
 
 def is_example() -> bool:
@@ -150,8 +146,9 @@ def update(**changes: Any) -> Analysis:
         autosave, before = tab().autosave, analysis
         analysis = st.session_state["analysis"] = before.updated(**changes)
         if _ARRIVING.get() and autosave.kept is before:
-            autosave.kept = analysis
-        keep()
+            autosave.pass_over(analysis)
+        else:
+            autosave.keep_soon(analysis)
     return analysis
 
 

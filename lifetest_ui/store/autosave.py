@@ -38,20 +38,41 @@ class Autosave:
     trouble: str = ""
     copied: bool = False
     retry_at: float = 0.0
-    # A run of the page that is being ended may overlap the next.
+    _latest: Analysis | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
+    @property
+    def is_kept(self) -> bool:
+        return self._latest is None or self._latest is self.kept
+
+    def note(self, analysis: Analysis) -> None:
+        """Take this as the tab's analysis, for the next `save`."""
+        self._latest = analysis
+        if not self.is_kept:
+            # Even what cannot be kept has a key, so that a reload says it is gone rather than show something else.
+            self.key = self.key or new_key()
+
+    def pass_over(self, analysis: Analysis) -> None:
+        """Take this as the tab's analysis, and as no different from the one that is kept."""
+        self.kept = self._latest = analysis
+
     def keep(self, analysis: Analysis) -> None:
+        self.note(analysis)
+        self.save()
+
+    def keep_soon(self, analysis: Analysis) -> None:
+        """In the background, so that a slider does not wait for the disk."""
+        self.note(analysis)
+        threading.Thread(target=self.save, name="lifetest autosave", daemon=False).start()
+
+    def save(self) -> None:
         """Never raises: the work goes on whatever the store does."""
         with self._lock:
-            if analysis is self.kept:
-                return
-            # Even what is not kept has a key, so that a reload says it is gone rather than show something else.
-            self.key = self.key or new_key()
-            if self.store is None or (start := time.monotonic()) < self.retry_at:
+            analysis, start = self._latest, time.monotonic()
+            if self.store is None or analysis is None or analysis is self.kept or start < self.retry_at:
                 return
             try:
-                self._save(self.store, analysis)
+                self._write(self.store, analysis)
                 return
             except StoreError as error:
                 self.trouble = str(error)
@@ -60,7 +81,7 @@ class Autosave:
                 self.trouble = "Lifetest went wrong, and the server's log has the details."
             self.retry_at = start + (time.monotonic() - start) / _RETRYING_SHARE
 
-    def _save(self, store: Analyses, analysis: Analysis) -> None:
+    def _write(self, store: Analyses, analysis: Analysis) -> None:
         while not store.save(self.key, self.revision, analysis, self.example):
             standing = store.standing(self.key)
             self.copied = standing is not None and standing.is_own

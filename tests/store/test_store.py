@@ -5,6 +5,7 @@ import random
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 from contextlib import closing
 from dataclasses import replace
@@ -118,6 +119,16 @@ def test_two_tabs_never_overwrite_each_other(store):
     assert second.copied and [store.open(tab.key).analysis.settings.level for tab in (first, second)] == [0.8, 0.9]
     store.delete(first.key)
     assert first.news() == autosave.DELETED_ELSEWHERE
+
+
+def test_quick_changes_saved_in_the_background_end_with_the_last(store):
+    tab = kept(store, FANS)
+    for seed in range(30):
+        tab.keep_soon(FANS.updated(seed=seed))
+    for thread in threading.enumerate():
+        if thread.name == "lifetest autosave":
+            thread.join()
+    assert store.open(tab.key).analysis.settings.seed == 29 and len(store.recent()) == 1
 
 
 def test_what_is_unused_for_too_long_goes_and_use_renews_the_rest(store, monkeypatch):
