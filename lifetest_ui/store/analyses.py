@@ -71,22 +71,24 @@ class Analyses:
             if not database.execute("SELECT 1 FROM data WHERE digest = ?", [digest]).fetchone():
                 database.execute("INSERT INTO data VALUES (?, ?)", [digest, data or packing.packed_data(source)])
             row = [key, self.browser, revision + 1, time.time(), analysis.name, summary, example, digest, choices]
-            database.execute("INSERT INTO analyses VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+            checksum = packing.checksum(choices, digest)
+            database.execute("INSERT INTO analyses VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", [*row, checksum])
         return True
 
     def open(self, key: str) -> Opened:
         """Raises DataError if there is no such analysis, or it cannot be read as it was written."""
         with transaction(self.options) as database:
-            query = "SELECT choices, digest, content, example, revision FROM analyses JOIN data ON data = digest"
+            query = "SELECT choices, content, checksum, example, revision FROM analyses LEFT JOIN data ON data = digest"
             row = database.execute(f"{query} WHERE key = ?", [key]).fetchone()
         if row is None:
             raise DataError(
                 "It was deleted, was never kept here, or has not been used for "
                 f"{counted(self.options.days, 'day')}. Or the address is incomplete."
             )
-        choices, digest, data, example, revision = row
-        if not isinstance(data, bytes) or packing.digest_of(data) != digest:
-            raise DataError("Its data is damaged.")
+        choices, data, checksum, example, revision = row
+        digest = packing.digest_of(data) if isinstance(data, bytes) else ""
+        if packing.checksum(choices, digest) != checksum:
+            raise DataError("It is damaged in the store.")
         analysis = packing.unpacked(choices, data)
         if packing.is_in_present_format(choices):  # otherwise the next change must write both halves anew
             _DIGESTS[analysis.source] = digest

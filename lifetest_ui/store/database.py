@@ -23,7 +23,8 @@ _TABLES = (
         summary TEXT NOT NULL,
         example TEXT NOT NULL,
         data TEXT NOT NULL REFERENCES data,
-        choices TEXT NOT NULL
+        choices TEXT NOT NULL,
+        checksum TEXT NOT NULL
     )""",
     "CREATE INDEX by_browser ON analyses (browser, used)",
     "CREATE INDEX by_data ON analyses (data)",
@@ -47,7 +48,7 @@ def transaction(options: Options, writing: bool = False) -> Iterator[sqlite3.Con
             database.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
             yield database
             database.commit()
-    except (sqlite3.Error, OSError) as error:
+    except (sqlite3.Error, OSError, UnicodeDecodeError) as error:  # SQLite's message may quote damaged bytes
         raise StoreError(_in_words(error, options)) from error
 
 
@@ -73,7 +74,7 @@ def _prepare(database: sqlite3.Connection, options: Options) -> None:
         database.commit()
 
 
-def _in_words(error: sqlite3.Error | OSError, options: Options) -> str:
+def _in_words(error: Exception, options: Options) -> str:
     file, elsewhere = options.folder / FILE, "start Lifetest with another --store"
     if isinstance(error, OSError):
         return f"The folder {options.folder} cannot be made: {error.strerror}. Mend that, or {elsewhere}."
@@ -90,4 +91,4 @@ def _in_words(error: sqlite3.Error | OSError, options: Options) -> str:
         case sqlite3.SQLITE_IOERR:
             return f"{file} cannot be read or written: its disk is full, faulty or gone."
         case _:
-            return f"{file} is damaged ({error}). Move it out of that folder, and a new one is begun."
+            return f"{file} is damaged. Move it out of that folder, and a new one is begun."

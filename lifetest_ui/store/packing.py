@@ -28,6 +28,11 @@ def digest_of(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def checksum(choices: str, digest: str) -> str:
+    """SQLite would not notice a digit that a faulty disk has changed."""
+    return digest_of(f"{digest}{choices}".encode())
+
+
 def unpacked(choices: str, data: bytes) -> Analysis:
     """Through the saved format's own reader, and so through its checks and migrations. Raises only DataError."""
     try:

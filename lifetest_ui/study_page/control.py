@@ -71,8 +71,8 @@ def offer(spec: Spec, title: str, job: Job | None) -> None:
             icon=":material/download:",
         )
         if job and job.ledger is ledger:
-            help = "Remove this study and its results. Its settings give the same table again."
-            st.button("Delete", "study delete", help, jobs.discard, type="tertiary", icon=":material/delete:")
+            with st.popover("Delete", type="tertiary", icon=":material/delete:"):
+                st.button("Delete for good", "study delete", "Remove this study and its results.", jobs.discard)
     if seconds > _LONG_SECONDS and not ledger.is_complete:
         show.caption(
             "A study on this page stops an hour after you close Lifetest's last tab, or sooner if another is waiting. "

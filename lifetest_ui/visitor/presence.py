@@ -25,16 +25,21 @@ GRACE_SECONDS = 5.0
 # Until this a tab keeps what the store lacks, such as a half-filled form. Less than server.disconnectedSessionTTL.
 LONGEST_SECONDS = 1800.0
 _HEAVY_BYTES = 500_000
+_MOST_AWAY = 20  # each session also holds open files, of which macOS allows 256
 _SWEEP_SECONDS = 1.0
 
 
-@dataclass
+@dataclass(eq=False)
 class _Tab:
     session: AppSession
     browser: str
     is_kept: Callable[[], bool]
     seen: float
-    lightened: bool = False
+    is_away: bool = False
+
+    @property
+    def is_heavy(self) -> bool:
+        return weight(self.session.session_state.filtered_state) > _HEAVY_BYTES
 
 
 _tabs: dict[str, _Tab] = {}
@@ -58,8 +63,10 @@ def arrive(browser: str, is_kept: Callable[[], bool]) -> None:
 
 def is_here(browser: str) -> bool:
     """Whether it has a tab open, or had a moment ago."""
-    lately = time.monotonic() - GRACE_SECONDS
-    return not is_served() or any(tab.browser == browser and tab.seen > lately for tab in list(_tabs.values()))
+    if not is_served():
+        return True
+    lately, own = time.monotonic() - GRACE_SECONDS, [tab for tab in list(_tabs.values()) if tab.browser == browser]
+    return any(tab.seen > lately or Runtime.instance().is_active_session(tab.session.id) for tab in own)
 
 
 def _sweep_soon() -> None:
@@ -71,26 +78,27 @@ def _sweep() -> None:
     _sweeps.clear()
     if _tabs:
         _sweep_soon()
-    if sum(map(_release, list(_tabs))):
+    now, tabs = time.monotonic(), list(_tabs.values())
+    for tab in tabs:
+        if Runtime.instance().is_active_session(tab.session.id):
+            tab.seen, tab.is_away = now, False
+    leaving = [tab for tab in tabs if not tab.is_away and now - tab.seen > GRACE_SECONDS]
+    for tab in leaving:
+        tab.is_away = True
+        with suppress(KeyError):
+            del tab.session.session_state["cache"]
+    closing = [tab for tab in leaving if tab.is_kept() and tab.is_heavy]
+    # Those whose analysis is nowhere else are the last to go.
+    away = sorted(
+        (tab for tab in tabs if tab.is_away and tab not in closing), key=lambda tab: (tab.is_kept(), -tab.seen)
+    )
+    closing += [tab for place, tab in enumerate(away) if place >= _MOST_AWAY or now - tab.seen > LONGEST_SECONDS]
+    for tab in closing:
+        del _tabs[tab.session.id]
+        Runtime.instance().close_session(tab.session.id)
+    if leaving or closing:
         # A moment later, when a run that was cut short has ended too.
         asyncio.get_running_loop().call_later(_SWEEP_SECONDS, _give_memory_back)
-
-
-def _release(session_id: str) -> bool:
-    """Whether anything was let go."""
-    runtime, tab, now = Runtime.instance(), _tabs[session_id], time.monotonic()
-    if runtime.is_active_session(session_id):
-        tab.seen, tab.lightened = now, False
-    if now - tab.seen < (LONGEST_SECONDS if tab.lightened else GRACE_SECONDS):
-        return False
-    held, expired = tab.session.session_state, tab.lightened
-    if "cache" in held:
-        del held["cache"]
-    tab.lightened = True
-    if expired or (tab.is_kept() and weight(held.filtered_state) > _HEAVY_BYTES):
-        del _tabs[session_id]
-        runtime.close_session(session_id)
-    return True
 
 
 def _give_memory_back() -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
@@ -54,10 +55,7 @@ def _row(store: Analyses, listed: Listed) -> None:
         with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
             asking = st.session_state.get(_ASKING)
             if asking == ("name", key):
-                box = f"recent.name.{key}"
-                st.text_input("New name", listed.name, key=box, label_visibility="collapsed", width=240)
-                button("Save the name", "It heads the report too.", lambda: _rename(store, key, box), primary=True)
-                button("Cancel", "Keep the name.", lambda: None)
+                _name_form(store, listed)
             elif asking == ("delete", key):
                 button("Delete for good", "This cannot be undone.", lambda: _delete(store, key), primary=True)
                 button("Cancel", "Keep the analysis.", lambda: None)
@@ -67,6 +65,16 @@ def _row(store: Analyses, listed: Listed) -> None:
                 button("Rename", "Give it another name.", lambda: _ask("name", key))
                 button("Duplicate", "Make a copy, to try something else on.", lambda: store.duplicate(key))
                 button("Delete", "Remove it and its data. You are asked first.", lambda: _ask("delete", key))
+
+
+def _name_form(store: Analyses, listed: Listed) -> None:
+    """A form, so that Enter saves."""
+    box = f"recent.name.{listed.key}"
+    with st.form("recent.naming", border=False, width="content"), st.container(horizontal=True, gap="xsmall"):
+        st.text_input("New name", listed.name, key=box, label_visibility="collapsed", width=260)
+        rename = partial(_rename, store, listed.key, box)
+        st.form_submit_button("Save the name", "It heads the report too.", _attempt, (rename,), type="primary")
+        st.form_submit_button("Cancel", "Keep the name.", _attempt, (lambda: None,))
 
 
 def _attempt(action: Callable[[], object]) -> None:

@@ -106,7 +106,7 @@ def test_a_browser_keeps_one_study_until_it_is_deleted(store_folder, visitor):
     finish(visitor)
     finish(visitor.set("Seed", 1))
     assert len(list(store_folder.glob("studies/*"))) == 1
-    assert "Finished:" not in visitor.click("Delete").text and not list(store_folder.glob("studies/*"))
+    assert "Finished:" not in visitor.click("Delete for good").text and not list(store_folder.glob("studies/*"))
 
 
 def test_a_damaged_folder_is_named_and_can_be_replaced(visitor):

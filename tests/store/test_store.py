@@ -198,11 +198,24 @@ def test_a_newer_store_is_left_alone(store):
     assert (store.options.folder / database.FILE).read_bytes() == before
 
 
-def test_one_wrong_digit_in_the_data_is_noticed(store):
+@pytest.mark.parametrize(("right", "wrong"), [(b"[450.0,", b"[950.0,"), (b'"level": 0.95', b'"level": 0.15')])
+def test_one_wrong_digit_is_noticed(store, right, wrong):
     key, file = kept(store, FANS).key, store.options.folder / database.FILE
-    file.write_bytes(file.read_bytes().replace(b"[450.0,", b"[950.0,"))
-    with pytest.raises(lt.DataError, match="data is damaged"):
+    file.write_bytes(file.read_bytes().replace(right, wrong))
+    with pytest.raises(lt.DataError, match="is damaged"):
         store.open(key)
+
+
+def test_random_damage_gives_the_analysis_or_a_plain_refusal(store):
+    key, file = kept(store, FANS).key, store.options.folder / database.FILE
+    good, rng, refused = file.read_bytes(), random.Random(0), 0
+    for place in rng.sample([place for place, byte in enumerate(good) if byte], 100):
+        file.write_bytes(good[:place] + bytes([rng.randrange(256)]) + good[place + 1 :])
+        try:
+            assert store.open(key).analysis.digest == FANS.digest
+        except (database.StoreError, lt.DataError):
+            refused += 1
+    assert refused > 50
 
 
 _SAVING_FOR_EVER = """
