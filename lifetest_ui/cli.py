@@ -16,6 +16,7 @@ from lifetest_core.text import counted
 from lifetest_core.version import __version__
 from lifetest_ui.location import dashboard_folder
 from lifetest_ui.store import options as store
+from lifetest_ui.visitor import memory
 
 # Modules of lifetest_ui.commands. Each has add_parser(subparsers), which returns its parser, and run(args).
 COMMANDS = [
@@ -107,6 +108,7 @@ def _serve(args: argparse.Namespace) -> None:
         print(f"Analyses are kept in {keeping.folder}, until unused for {counted(keeping.days, 'day')}.", flush=True)
     else:
         print("Nothing is kept: closing or reloading a tab loses its analysis.", flush=True)
+    memory.use_one_heap()
     from streamlit.web import cli
 
     cli.main(arguments, prog_name="streamlit", standalone_mode=False)

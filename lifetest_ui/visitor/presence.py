@@ -6,9 +6,6 @@ Streamlit drops an expired session only when another one ends, and even then lea
 from __future__ import annotations
 
 import asyncio
-import ctypes
-import gc
-import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,6 +16,7 @@ from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from lifetest_ui.cache import weight
+from lifetest_ui.visitor import memory
 
 # After this a tab loses its results, and if it is heavy the rest too: when it returns, the store has its analysis.
 GRACE_SECONDS = 5.0
@@ -55,6 +53,7 @@ def arrive(browser: str, is_kept: Callable[[], bool]) -> None:
     """Watch the present tab. `is_kept` says whether its analysis could be had again from the store."""
     context = get_script_run_ctx()
     if context and is_served() and (session := Runtime.instance().get_app_session(context.session_id)):
+        memory.use_one_heap()  # for `streamlit run`; the command has done it sooner
         _tabs[session.id] = _Tab(session, browser, is_kept, time.monotonic())
         stopped = Runtime.instance().stopped
         if isinstance(stopped, asyncio.Future):  # sessions may be closed only in the server's own loop
@@ -98,14 +97,4 @@ def _sweep() -> None:
         Runtime.instance().close_session(tab.session.id)
     if leaving or closing:
         # A moment later, when a run that was cut short has ended too.
-        asyncio.get_running_loop().call_later(_SWEEP_SECONDS, _give_memory_back)
-
-
-def _give_memory_back() -> None:
-    """Python, Arrow and the C library each hold on to what has been freed, for their own later use."""
-    gc.collect()
-    if arrow := sys.modules.get("pyarrow"):
-        arrow.default_memory_pool().release_unused()
-    if sys.platform == "linux":
-        with suppress(AttributeError):  # only the GNU library has it
-            ctypes.CDLL(None).malloc_trim(0)
+        asyncio.get_running_loop().call_later(_SWEEP_SECONDS, memory.give_back)
