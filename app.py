@@ -2,21 +2,22 @@
 
 import streamlit as st
 
-from lifetest_ui import frame, widgets
-from lifetest_ui.data_page import overview, setup, sources
+from lifetest_ui.data_page import overview, plan_and_model, sources
+from lifetest_ui.drawing import frame
+from lifetest_ui.editors import widgets
 
 with frame.page("Data"):
     with st.container(border=True), frame.section():
         sources.choose()
     with st.container(), frame.section():
-        setup.ask_about_stresses()
+        plan_and_model.ask_about_stresses()
     # The overview is drawn last, so that it shows what the inputs under it have just changed.
     above = st.container()
     test, model = widgets.columns("data_setup", 2, 340, border=True)
     with test, frame.section():
-        setup.declare_test()
+        plan_and_model.declare_test()
     with model, frame.section():
-        setup.set_up_model()
+        plan_and_model.set_up_model()
     with above, frame.section():
         overview.show_data()
     frame.link("Fit", "Next: fit the model")

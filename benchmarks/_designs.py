@@ -11,8 +11,8 @@ import lifetest_core as lt
 from lifetest_core import schemes
 from lifetest_core.data.batch import Block
 from lifetest_core.models.targets import Target
-from lifetest_core.schemes.follow_up import FollowUp
 from lifetest_core.schemes.simulation import Experiment
+from lifetest_core.schemes.undeclared_plan import FollowUp
 
 WEIBULL, WEAR_OUT = lt.Model("weibull"), {"shape": 2.0, "scale": 1.0}
 

@@ -15,13 +15,13 @@ from joblib import Parallel, delayed
 import lifetest_core as lt
 from benchmarks._designs import DESIGNS, Design
 from benchmarks._measuring import markdown
+from lifetest_core.autodiff import quiet
 from lifetest_core.data.batch import data_of
-from lifetest_core.inference.large_sample import FAILURES_PER_SQUARED_PARAMETER
-from lifetest_core.inference.likelihood import Likelihood
-from lifetest_core.inference.maxima import Maxima
-from lifetest_core.inference.profile import signed_roots
-from lifetest_core.jets import quiet
-from lifetest_core.models.quantity import quantity_of
+from lifetest_core.inference.intervals.auto_switch import FAILURES_PER_SQUARED_PARAMETER
+from lifetest_core.inference.intervals.profile_likelihood import signed_roots
+from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.maxima import Maxima
+from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.studies.frequentist import best_maxima
 

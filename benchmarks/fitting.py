@@ -14,9 +14,9 @@ from scipy import optimize, stats
 import lifetest_core as lt
 from benchmarks import _measuring as measuring
 from benchmarks._measuring import check_agreement, life_data, print_ratio, timed
-from lifetest_core.inference.likelihood import Likelihood
-from lifetest_core.inference.maxima import maxima_from
-from lifetest_core.jets import quiet
+from lifetest_core.autodiff import quiet
+from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.maxima import maxima_from
 from lifetest_core.schemes.simulation import Experiment
 
 SILENT = {"show_probability_plot": False, "print_results": False}

@@ -8,8 +8,8 @@ import numpy as np
 import lifetest_core as lt
 from benchmarks import _measuring as measuring
 from benchmarks._measuring import check_agreement, timed
-from lifetest_core.bayes.diagnostics import of_chains
 from lifetest_core.bayes.posterior import chains_of
+from lifetest_core.bayes.samplers.convergence import of_chains
 from lifetest_core.examples import load
 
 WALKERS, STEPS, BURN_IN = 32, 5_000, 300

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks._measuring import duration, life_data, print_time, weibull_sample
-from lifetest_core.report.analysis import Analysis
+from lifetest_core.analysis.analysis import Analysis
 from lifetest_ui.store.analyses import Analyses
 from lifetest_ui.store.autosave import Autosave
 from lifetest_ui.store.options import Options

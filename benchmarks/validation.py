@@ -14,7 +14,7 @@ import lifetest_core as lt
 from benchmarks._measuring import markdown
 from lifetest_core import examples
 from lifetest_core.examples.study_presets import STUDY_PRESETS
-from lifetest_core.inference.confidence import METHODS
+from lifetest_core.inference.intervals.methods import METHODS
 from lifetest_core.schemes.plans import describe
 from lifetest_core.studies.result import study_of
 from lifetest_core.studies.running import Ledger, run

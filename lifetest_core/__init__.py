@@ -5,19 +5,19 @@ from lifetest_core.bayes import losses, priors
 from lifetest_core.bayes.lindley import lindley
 from lifetest_core.bayes.posterior import Posterior, posterior
 from lifetest_core.bayes.prediction import predict, warranty
-from lifetest_core.bayes.survivors import predict_survivors
-from lifetest_core.checks.registry import cautions
+from lifetest_core.bayes.survivor_prediction import predict_survivors
+from lifetest_core.caution_checks.registry import cautions
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
-from lifetest_core.inference.comparison import compare
 from lifetest_core.inference.fit import Fit, fit
-from lifetest_core.inference.goodness import goodness_of_fit
-from lifetest_core.inference.interval import Interval
-from lifetest_core.inference.ratio_tests import likelihood_ratio_tests
-from lifetest_core.inference.weibayes import weibayes
-from lifetest_core.models.life_stress import LifeStress
+from lifetest_core.inference.intervals.interval import Interval
+from lifetest_core.inference.intervals.weibayes import weibayes
+from lifetest_core.inference.model_checks.goodness_of_fit import goodness_of_fit
+from lifetest_core.inference.model_checks.model_ranking import compare
+from lifetest_core.inference.model_checks.ratio_tests import likelihood_ratio_tests
+from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
-from lifetest_core.models.stress import ConstantStress, Groups, StepStress
+from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress
 from lifetest_core.models.targets import AccelerationFactor, Hazard, Mean, Quantile, Reliability
 from lifetest_core.reading import read
 from lifetest_core.schemes.plans import censor, recorded_under

@@ -5,7 +5,7 @@ from __future__ import annotations
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from lifetest_core.text import figure
+from lifetest_core.formatting import figure
 
 if TYPE_CHECKING:
     import pandas as pd

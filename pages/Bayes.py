@@ -4,10 +4,10 @@ import streamlit as st
 
 from lifetest_core.plots.curves import KINDS
 from lifetest_core.plots.posteriors import MOST_PARAMETERS
-from lifetest_core.report.sections import bayes, cautions, fit
-from lifetest_core.report.work import Work
-from lifetest_ui import frame, results, widgets
-from lifetest_ui.controls import priors, sampling, settings
+from lifetest_core.results.sections import bayes, cautions, fit
+from lifetest_core.results.shared_results import Work
+from lifetest_ui.drawing import frame, results
+from lifetest_ui.editors import priors, sampler_and_loss, settings, widgets
 
 VIEWS = {
     "Posteriors and traces": (bayes.marginals, bayes.traces),
@@ -34,7 +34,7 @@ with results.page("Bayes"):
     with st.expander("Priors", expanded=True, icon=":material/edit:"):
         priors.edit_priors(results.present_work())
     with st.expander("Sampler", icon=":material/casino:"):
-        sampling.edit_sampler()
+        sampler_and_loss.edit_sampler()
     work = settings.row(results.present_work(), curves=True)
     work.posterior()  # if there is none, the page says why once and ends here
     with lead:
@@ -43,7 +43,7 @@ with results.page("Bayes"):
     results.draw(*VIEWS[view], cautions.use_level, bayes.summaries, work=choose_parameters(work))
     st.subheader("Bayes estimates", anchor=False)
     with frame.section():
-        sampling.edit_loss()
+        sampler_and_loss.edit_loss()
         results.draw(bayes.losses, work=results.present_work())
     results.draw(bayes.diagnostics, work=work)
     results.as_python(results.present_work(), "Bayes")

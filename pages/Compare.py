@@ -3,12 +3,13 @@
 import streamlit as st
 
 from lifetest_core.families import FAMILIES
-from lifetest_core.inference.comparison import relations_title
+from lifetest_core.inference.model_checks.model_ranking import relations_title
 from lifetest_core.models.model import Model
-from lifetest_core.report.sections import compare, fit
-from lifetest_core.report.work import Work
-from lifetest_ui import frame, results, show, state, widgets
-from lifetest_ui.controls import settings
+from lifetest_core.results.sections import compare, fit
+from lifetest_core.results.shared_results import Work
+from lifetest_ui.drawing import frame, results, show
+from lifetest_ui.editors import settings, widgets
+from lifetest_ui.visitor import state
 
 CRITERION_HELP = "All weigh fit against the number of parameters. AICc suits small samples; BIC favours simple models."
 VIEWS = {

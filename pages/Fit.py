@@ -3,9 +3,9 @@
 import streamlit as st
 
 from lifetest_core.plots.curves import KINDS
-from lifetest_core.report.sections import cautions, fit
-from lifetest_ui import frame, results
-from lifetest_ui.controls import remedies, settings
+from lifetest_core.results.sections import cautions, fit
+from lifetest_ui.drawing import frame, results
+from lifetest_ui.editors import no_estimate, settings
 
 VIEWS = {"Reliability": ["reliability"], "CDF": ["cdf"], "PDF": ["pdf"], "Hazard": ["hazard"], "All four": list(KINDS)}
 
@@ -17,8 +17,8 @@ with results.page("Fit"):
     work = results.present_work()
     if work.no_estimate:
         with lead:
-            remedies.explain(work)
-        remedies.offer(work)
+            no_estimate.explain(work)
+        no_estimate.offer(work)
     else:
         work = settings.row(work, with_method=True, curves=True)
         with lead:

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from lifetest_core.report.sections import fit, intervals
-from lifetest_core.report.sections.intervals import MOST_TARGETS, IntervalChoices
-from lifetest_core.report.work import Work
-from lifetest_ui import frame, results, widgets
-from lifetest_ui.controls import settings
+from lifetest_core.results.sections import fit, intervals
+from lifetest_core.results.sections.intervals import MOST_TARGETS, IntervalChoices
+from lifetest_core.results.shared_results import Work
+from lifetest_ui.drawing import frame, results
+from lifetest_ui.editors import settings, widgets
 
 VIEWS = {
     "Every method": intervals.every_method,

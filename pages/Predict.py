@@ -1,12 +1,12 @@
 """Failures still to come."""
 
-from lifetest_core.limits import MAX_UNITS
+from lifetest_core.input_limits import MAX_UNITS
 from lifetest_core.plots.style import titled
-from lifetest_core.report.sections import predict
-from lifetest_core.report.sections.predict import PredictChoices
-from lifetest_core.report.work import Work
-from lifetest_ui import frame, results, widgets
-from lifetest_ui.controls import settings
+from lifetest_core.results.sections import predict
+from lifetest_core.results.sections.predict import PredictChoices
+from lifetest_core.results.shared_results import Work
+from lifetest_ui.drawing import frame, results
+from lifetest_ui.editors import settings, widgets
 
 
 def ask_new_units(work: Work) -> None:

@@ -6,12 +6,15 @@ from typing import Any
 
 import streamlit as st
 
+from lifetest_core.analysis import saved_analysis
 from lifetest_core.errors import DataError
-from lifetest_core.report import document, exports, saving
-from lifetest_core.report.document import ReportChoices
-from lifetest_core.report.webpage import html_report
-from lifetest_core.report.work import Work
-from lifetest_ui import frame, results, show, state, widgets
+from lifetest_core.exports import report_contents, spreadsheets
+from lifetest_core.exports.html_report import html_report
+from lifetest_core.exports.report_contents import ReportChoices
+from lifetest_core.results.shared_results import Work
+from lifetest_ui.drawing import frame, results, show
+from lifetest_ui.editors import widgets
+from lifetest_ui.visitor import state
 
 UPLOAD, REFUSAL = "report.upload", "report.refusal"
 
@@ -27,7 +30,7 @@ def open_saved() -> None:
     st.session_state[REFUSAL] = ""
     if (file := st.session_state[UPLOAD]) is not None:
         try:
-            state.replace(saving.from_json(file.getvalue()), origin=f"saved {file.file_id}")
+            state.replace(saved_analysis.from_json(file.getvalue()), origin=f"saved {file.file_id}")
         except DataError as error:
             st.session_state[REFUSAL] = f"{file.name}: {error} Your analysis is unchanged."
 
@@ -39,7 +42,7 @@ def save_and_open() -> None:
         help = "It heads the report and names the files."
         analysis = state.update(name=widgets.text_input("Title", "report.name", state.current().name, help))
         help = "One file with the data, the plan, the model, the priors and every setting."
-        download("Save the analysis", ".json", lambda: saving.to_json(analysis), help)
+        download("Save the analysis", ".json", lambda: saved_analysis.to_json(analysis), help)
     with load:
         st.subheader("Open a saved one", anchor=False)
         help = "A .json file from Save the analysis. It takes the place of the present one, and gives the same numbers."
@@ -51,15 +54,15 @@ def save_and_open() -> None:
 
 
 def take_away(work: Work) -> None:
-    report = document.document_of(work)
+    report = report_contents.document_of(work)
     with st.container(horizontal=True):
         help = "One file with every table and chart. It opens offline in any browser, and prints well."
         download("HTML report", ".html", lambda: html_report(report), help, primary=True)
-        download("Workbook", ".xlsx", lambda: exports.workbook(report), "Every table, each on its own sheet.")
+        download("Workbook", ".xlsx", lambda: spreadsheets.workbook(report), "Every table, each on its own sheet.")
         if "Bayes" in report.sections and any(table.title == "Diagnostics" for table in report.tables):
             post = work.posterior()
-            show.csv_button("Posterior draws", "posterior draws", lambda: exports.csv_text(post.draws))
-    warnings = [message for blocks in report.sections.values() for message in document.warnings_in(blocks)]
+            show.csv_button("Posterior draws", "posterior draws", lambda: spreadsheets.csv_text(post.draws))
+    warnings = [message for blocks in report.sections.values() for message in report_contents.warnings_in(blocks)]
     if warnings:
         show.caption("The report carries these warnings.")
         show.warnings(warnings)
@@ -76,9 +79,11 @@ with frame.page("Report"):
     st.subheader("Take the results away", anchor=False)
     with frame.section():
         work = results.present_work()
-        usual, help = document.chosen_sections(work), "Each follows the choices that you made on its page."
+        usual, help = report_contents.chosen_sections(work), "Each follows the choices that you made on its page."
         if (
-            chosen := widgets.multiselect("Sections", "report.sections", usual, help, document.offered_sections(work))
+            chosen := widgets.multiselect(
+                "Sections", "report.sections", usual, help, report_contents.offered_sections(work)
+            )
         ) != usual:
             results.keep(ReportChoices, sections=chosen)
     with saved:
@@ -86,4 +91,4 @@ with frame.page("Report"):
     work = results.present_work()
     with frame.section():
         take_away(work)
-    results.as_python(work, *document.chosen_sections(work))
+    results.as_python(work, *report_contents.chosen_sections(work))

@@ -4,11 +4,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from lifetest_core import examples
-from lifetest_core.models.life_stress import LifeStress
-from lifetest_core.report.sections import cautions, compare, stress
-from lifetest_core.report.work import Work
-from lifetest_ui import compute, results, show, state, widgets
-from lifetest_ui.controls import remedies, settings
+from lifetest_core.models.life_stress_relations import LifeStress
+from lifetest_core.results.sections import cautions, compare, stress
+from lifetest_core.results.shared_results import Work
+from lifetest_ui.drawing import results, show
+from lifetest_ui.editors import no_estimate, settings, widgets
+from lifetest_ui.visitor import compute, state
 
 EXAMPLE = "motorettes"
 VIEWS = {
@@ -74,7 +75,7 @@ with results.page("Stress"):
         show_example()
     elif work.no_estimate:
         with lead:
-            remedies.explain(work)
-        remedies.offer(work)
+            no_estimate.explain(work)
+        no_estimate.offer(work)
     else:
         show_results(work, lead)

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from lifetest_ui import frame, show
-from lifetest_ui.study_page import control, grid, methods, results
-from lifetest_ui.study_page import job as jobs
+from lifetest_ui.drawing import frame, show
+from lifetest_ui.study_page import background_job as jobs
+from lifetest_ui.study_page import grid, methods, results, run_buttons
 
 with frame.page("Study"):
     job, start, spec = None, None, None
@@ -19,9 +19,9 @@ with frame.page("Study"):
             spec = methods.edit(start)
     with controls, frame.section():
         if job and job.is_running:
-            control.watch(job)
+            run_buttons.watch(job)
         elif start and spec:
-            control.offer(spec, start.title, job)
+            run_buttons.offer(spec, start.title, job)
         else:
             show.text("Complete the settings below to run a study.")
         if job and job.error:

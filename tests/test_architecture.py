@@ -66,4 +66,4 @@ def test_the_wheel_holds_the_dashboard_inside_its_two_packages(tmp_path):
     assert {name.split("/")[0] for name in names if ".dist-info" not in name} == {"lifetest_core", "lifetest_ui"}
     shipped = ["app.py", ".streamlit/config.toml", *(f"pages/{path.name}" for path in (ROOT / "pages").glob("*.py"))]
     assert {f"lifetest_ui/dashboard/{name}" for name in shipped} <= names
-    assert {"lifetest_core/examples/files/motorettes.csv", "lifetest_core/report/webpage.html"} <= names
+    assert {"lifetest_core/examples/files/motorettes.csv", "lifetest_core/exports/html_report.html"} <= names

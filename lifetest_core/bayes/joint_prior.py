@@ -7,11 +7,11 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
+from lifetest_core.autodiff import Value, exp, log
 from lifetest_core.bayes.priors import Between, Gamma, LogNormal, Normal, Prior, Priors
 from lifetest_core.errors import DataError
-from lifetest_core.inference.chart import Chart
-from lifetest_core.jets import Value, exp, log
-from lifetest_core.text import listed
+from lifetest_core.formatting import listed
+from lifetest_core.inference.maximising.coordinates import Chart
 
 _SHAPE_WIDTH, _SCALE_WIDTH = 2.5, 5.0
 _RATE_SHAPE, _RATE_RATE = 0.5, 0.02

@@ -8,16 +8,16 @@ from types import MappingProxyType
 
 import numpy as np
 
+from lifetest_core.autodiff import dense, quiet
 from lifetest_core.bayes.joint_prior import JointPrior
 from lifetest_core.bayes.losses import Loss, SquaredError
 from lifetest_core.bayes.priors import Priors
 from lifetest_core.errors import DataError, NoEstimateError
+from lifetest_core.formatting import figure
 from lifetest_core.inference.fit import Fit, maxima_of
-from lifetest_core.inference.maxima import Maxima
-from lifetest_core.jets import dense, quiet
-from lifetest_core.models.quantity import Quantity, quantity_of
+from lifetest_core.inference.maximising.maxima import Maxima
+from lifetest_core.models.target_formulas import Quantity, quantity_of
 from lifetest_core.models.targets import Target
-from lifetest_core.text import figure
 
 
 class Expansion:

@@ -9,8 +9,8 @@ from typing import ClassVar
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import number
-from lifetest_core.text import plain
+from lifetest_core.formatting import plain
+from lifetest_core.input_limits import number
 
 __all__ = ["GeneralEntropy", "Linex", "SquaredError"]
 

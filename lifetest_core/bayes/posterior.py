@@ -11,30 +11,30 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lifetest_core.bayes import diagnostics
-from lifetest_core.bayes.density import Density
+from lifetest_core.autodiff import quiet
+from lifetest_core.bayes.credible_intervals import KINDS, credible_limits, quantiles
 from lifetest_core.bayes.losses import GeneralEntropy, Loss, SquaredError
+from lifetest_core.bayes.posterior_density import Density
 from lifetest_core.bayes.priors import Priors
-from lifetest_core.bayes.proposal import normalised
-from lifetest_core.bayes.sample import Sample
-from lifetest_core.bayes.samplers import SAMPLERS, run_of
-from lifetest_core.bayes.summaries import KINDS, credible_limits, quantiles
+from lifetest_core.bayes.samplers import convergence
+from lifetest_core.bayes.samplers.proposal import normalised
+from lifetest_core.bayes.samplers.registry import SAMPLERS, run_of
+from lifetest_core.bayes.samplers.sample import Sample
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
-from lifetest_core.inference.diagnosis import check_temperature_scale
+from lifetest_core.formatting import listed
 from lifetest_core.inference.fit import likelihood_of
-from lifetest_core.inference.interval import Interval, side_for
-from lifetest_core.inference.maxima import best_of, search, starting_points
-from lifetest_core.inference.notes import model_notes
-from lifetest_core.inference.solver import Solution
-from lifetest_core.jets import quiet
-from lifetest_core.limits import one_of, valid_seed
+from lifetest_core.inference.fit_notes import model_notes
+from lifetest_core.inference.intervals.interval import Interval, side_for
+from lifetest_core.inference.maximising.maxima import best_of, search, starting_points
+from lifetest_core.inference.maximising.newton_solver import Solution
+from lifetest_core.inference.maximising.why_no_estimate import check_temperature_scale
+from lifetest_core.input_limits import one_of, valid_seed
 from lifetest_core.models.model import Model
-from lifetest_core.models.quantity import Quantity, quantity_of
+from lifetest_core.models.target_formulas import Quantity, quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.printing import Printed
 from lifetest_core.progress import pulse
-from lifetest_core.text import listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,8 +82,8 @@ class Posterior(Printed):
     @quiet
     def _checks(self) -> dict[str, np.ndarray]:
         if self._sample.log_weights is None:
-            return diagnostics.of_chains(chains_of(self))
-        return diagnostics.of_weights(chains_of(self)[:, 0], self._weights)
+            return convergence.of_chains(chains_of(self))
+        return convergence.of_weights(chains_of(self)[:, 0], self._weights)
 
     @cached_property
     def _medians(self) -> np.ndarray:
@@ -91,7 +91,7 @@ class Posterior(Printed):
 
     @cached_property
     def _trouble(self) -> str:
-        return diagnostics.trouble(self._density.space.free, self._checks)
+        return convergence.trouble(self._density.space.free, self._checks)
 
     @property
     def diagnostics(self) -> pd.DataFrame:

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from lifetest_core.autodiff import quiet
+from lifetest_core.bayes.credible_intervals import thinned
 from lifetest_core.bayes.posterior import Posterior, density_of, warn_if_unconverged, weights_of, working_draws
-from lifetest_core.bayes.summaries import thinned
-from lifetest_core.inference.interval import Interval, side_for, tails
-from lifetest_core.jets import quiet
-from lifetest_core.limits import MAX_UNITS, number, whole
-from lifetest_core.models.quantity import condition_label
-from lifetest_core.models.stress import Condition
+from lifetest_core.inference.intervals.interval import Interval, side_for, tails
+from lifetest_core.input_limits import MAX_UNITS, number, whole
+from lifetest_core.models.stress_models import Condition
+from lifetest_core.models.target_formulas import condition_label
 from lifetest_core.models.targets import Quantile
 from lifetest_core.progress import pulse
 

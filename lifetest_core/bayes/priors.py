@@ -10,11 +10,11 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from lifetest_core import jets
+from lifetest_core import autodiff
+from lifetest_core.autodiff import Value
 from lifetest_core.errors import DataError
-from lifetest_core.jets import Value
-from lifetest_core.limits import not_negative, number
-from lifetest_core.text import figure, percent, plain
+from lifetest_core.formatting import figure, percent, plain
+from lifetest_core.input_limits import not_negative, number
 
 __all__ = ["Between", "Gamma", "LogNormal", "Normal", "Reciprocal", "Uniform"]
 
@@ -82,9 +82,9 @@ class Gamma(Prior):
         if not isinstance(self.rate, str):
             return (self.shape - 1) * log_x - self.rate * x
         log_rate = logs[self.rate]
-        density = (self.shape - 1) * log_x + self.shape * log_rate - jets.exp(log_rate) * x
+        density = (self.shape - 1) * log_x + self.shape * log_rate - autodiff.exp(log_rate) * x
         cut = self.support != (0, np.inf)
-        return density - jets.differenced(self._log_mass, log_rate) if cut else density
+        return density - autodiff.differenced(self._log_mass, log_rate) if cut else density
 
     def _log_mass(self, log_rate: Any) -> Any:
         low, high = (bound * np.exp(log_rate) for bound in self.support)

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_GROUPS, MAX_ROWS, MAX_UNITS
-from lifetest_core.text import counted
+from lifetest_core.formatting import counted
+from lifetest_core.input_limits import MAX_GROUPS, MAX_ROWS, MAX_UNITS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,8 +10,8 @@ import numpy as np
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.data.turnbull import most_likely_masses
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_ROWS, number, whole
-from lifetest_core.text import plain
+from lifetest_core.formatting import plain
+from lifetest_core.input_limits import MAX_ROWS, number, whole
 
 MOST_ENDS = 5_000  # beyond this many distinct times, Turnbull works on a grid
 GRID_POINTS = 1_000

@@ -1,7 +1,7 @@
 """Planning a test: what a design would teach, and the best one."""
 
-from lifetest_core.design.assessment import Assessment, assess
-from lifetest_core.design.best import (
+from lifetest_core.design.expected.assessment import Assessment, assess
+from lifetest_core.design.optimisers.public_functions import (
     best_allocation,
     best_change_time,
     best_removals,

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from importlib.resources import files
 
 from lifetest_core import schemes
+from lifetest_core.analysis.analysis import Analysis, Settings
 from lifetest_core.examples import prior_presets as presets
-from lifetest_core.limits import one_of
-from lifetest_core.models.life_stress import LifeStress
+from lifetest_core.input_limits import one_of
+from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
-from lifetest_core.models.stress import ConstantStress, Groups, StepStress
+from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress
 from lifetest_core.reading import read
-from lifetest_core.report.analysis import Analysis, Settings
 from lifetest_core.schemes.plans import Plan
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lifetest_core.bayes.priors import Gamma, Reciprocal
-from lifetest_core.models.space import Space
+from lifetest_core.models.parameter_space import Space
 
 
 @dataclass(frozen=True)

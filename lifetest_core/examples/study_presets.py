@@ -7,7 +7,7 @@ from lifetest_core.bayes.losses import GeneralEntropy, SquaredError
 from lifetest_core.bayes.priors import Priors
 from lifetest_core.examples import prior_presets as priors
 from lifetest_core.models.model import Model
-from lifetest_core.models.stress import ConstantStress, Groups, StepStress
+from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress
 from lifetest_core.schemes import JointTypeII, Progressive, ProgressiveHybrid, TypeI, UnifiedHybrid, removal_pattern
 from lifetest_core.studies.cells import Cell, grid
 from lifetest_core.studies.spec import Spec

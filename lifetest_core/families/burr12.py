@@ -4,15 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from lifetest_core.autodiff import Value, exp, log_gamma, softplus, value_of, where
 from lifetest_core.families.family import Anchor, Family, Parameter, log_expm1
-from lifetest_core.jets import (
-    Value,
-    exp,
-    log_gamma,
-    softplus,
-    value_of,
-    where,
-)
 
 
 class Burr12(Family):

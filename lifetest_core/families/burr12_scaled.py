@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from lifetest_core.autodiff import Value
 from lifetest_core.families.burr12 import Burr12
 from lifetest_core.families.family import Anchor, Family, Parameter
-from lifetest_core.jets import (
-    Value,
-)
 
 _UNSCALED = Burr12()
 

@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lifetest_core.jets import Value, log1mexp
+from lifetest_core.autodiff import Value, log1mexp
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from lifetest_core.autodiff import Value, differenced, exp, log_gamma
 from lifetest_core.families.family import Anchor, Family, Parameter
-from lifetest_core.jets import (
-    Value,
-    differenced,
-    exp,
-    log_gamma,
-)
 
 
 def _cumulative_hazard(log_shape: Any, standardised: Any) -> Any:

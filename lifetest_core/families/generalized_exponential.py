@@ -4,16 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from lifetest_core.autodiff import Value, exp, log, log1mexp, log_extreme_cdf, value_of, where
 from lifetest_core.families.family import Anchor, Family, Parameter
-from lifetest_core.jets import (
-    Value,
-    exp,
-    log,
-    log1mexp,
-    log_extreme_cdf,
-    value_of,
-    where,
-)
 
 
 class GeneralizedExponential(Family):

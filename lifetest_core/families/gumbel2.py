@@ -4,14 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from lifetest_core.autodiff import Value, exp, log1mexp, log_extreme_cdf, log_gamma
 from lifetest_core.families.family import Anchor, Family, Parameter
-from lifetest_core.jets import (
-    Value,
-    exp,
-    log1mexp,
-    log_extreme_cdf,
-    log_gamma,
-)
 
 
 def _standard_time(hazard: Any) -> Any:

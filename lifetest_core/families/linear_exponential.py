@@ -4,13 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from lifetest_core.autodiff import Value, exp, log, sqrt
 from lifetest_core.families.family import Anchor, Family, Parameter
-from lifetest_core.jets import (
-    Value,
-    exp,
-    log,
-    sqrt,
-)
 
 
 class LinearExponential(Family):

@@ -5,12 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from lifetest_core.autodiff import Value, exp, log_normal_cdf
 from lifetest_core.families.family import Anchor, Family, Parameter
-from lifetest_core.jets import (
-    Value,
-    exp,
-    log_normal_cdf,
-)
 
 
 def _standard_time(hazard: Any) -> Any:

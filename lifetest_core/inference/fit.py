@@ -10,26 +10,26 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lifetest_core.autodiff import quiet
 from lifetest_core.data.batch import blocks_of
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
-from lifetest_core.inference.bootstrap import FEWEST_RESAMPLES, Resamples
-from lifetest_core.inference.confidence import METHODS, limits
-from lifetest_core.inference.diagnosis import check_estimable, why_no_estimate
-from lifetest_core.inference.interval import Interval, side_for, tails
-from lifetest_core.inference.large_sample import profile_suffices
-from lifetest_core.inference.likelihood import Likelihood
-from lifetest_core.inference.maxima import Maxima, search
-from lifetest_core.inference.notes import fit_notes
-from lifetest_core.inference.resampling import resampler_for
-from lifetest_core.jets import quiet
-from lifetest_core.limits import MAX_REPLICATES, one_of, valid_seed, whole
+from lifetest_core.formatting import figure, plain
+from lifetest_core.inference.fit_notes import fit_notes
+from lifetest_core.inference.intervals.auto_switch import profile_suffices
+from lifetest_core.inference.intervals.bootstrap import FEWEST_RESAMPLES, Resamples
+from lifetest_core.inference.intervals.interval import Interval, side_for, tails
+from lifetest_core.inference.intervals.methods import METHODS, limits
+from lifetest_core.inference.intervals.resampling import resampler_for
+from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.maxima import Maxima, search
+from lifetest_core.inference.maximising.why_no_estimate import check_estimable, why_no_estimate
+from lifetest_core.input_limits import MAX_REPLICATES, one_of, valid_seed, whole
 from lifetest_core.models.model import Model
-from lifetest_core.models.quantity import LINKS, Quantity, quantity_of
-from lifetest_core.models.space import Space
+from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.target_formulas import LINKS, Quantity, quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.printing import Printed
-from lifetest_core.text import figure, plain
 
 if TYPE_CHECKING:
     import pandas as pd

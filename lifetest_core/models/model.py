@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from lifetest_core.errors import DataError
 from lifetest_core.families import FAMILIES
 from lifetest_core.families.family import Family
-from lifetest_core.limits import number, one_of
-from lifetest_core.models.stress import Groups, Stress
-from lifetest_core.text import listed, plain
+from lifetest_core.formatting import listed, plain
+from lifetest_core.input_limits import number, one_of
+from lifetest_core.models.stress_models import Groups, Stress
 
 _NO_STRESS = Stress()
 

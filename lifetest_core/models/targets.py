@@ -10,11 +10,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from lifetest_core.jets import Value, log, value_of, where
-from lifetest_core.limits import not_negative, number
-from lifetest_core.models.life import Life
-from lifetest_core.models.stress import Condition
-from lifetest_core.text import plain
+from lifetest_core.autodiff import Value, log, value_of, where
+from lifetest_core.formatting import plain
+from lifetest_core.input_limits import not_negative, number
+from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.stress_models import Condition
 
 
 class LifeTarget:

@@ -8,19 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from lifetest_core.bayes.curves import posterior_curve
+from lifetest_core.autodiff import quiet
+from lifetest_core.bayes.credible_bands import posterior_curve
+from lifetest_core.bayes.credible_intervals import quantiles
 from lifetest_core.bayes.posterior import Posterior, density_of, weights_of, working_draws
-from lifetest_core.bayes.summaries import quantiles
 from lifetest_core.data import nonparametric
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.inference.curves import Curve, fitted_curve, true_values
 from lifetest_core.inference.fit import Fit, maxima_of, space_of
-from lifetest_core.jets import quiet
-from lifetest_core.limits import one_of
-from lifetest_core.models.conditions import Reported, reported_conditions
-from lifetest_core.models.quantity import quantity_of
-from lifetest_core.models.space import Space
+from lifetest_core.inference.intervals.confidence_bands import Curve, fitted_curve, true_values
+from lifetest_core.input_limits import one_of
+from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.reported_conditions import Reported, reported_conditions
+from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Density, Hazard, Reliability
 from lifetest_core.plots import style
 from lifetest_core.plots.panels import Panel, single

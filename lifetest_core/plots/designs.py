@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from lifetest_core.design.criteria import precision_factor
-from lifetest_core.design.optimum import Optimum
-from lifetest_core.design.outlook import Outlook
-from lifetest_core.design.rehearsal import Rehearsal
-from lifetest_core.design.sizing import Scaling
-from lifetest_core.jets import quiet
-from lifetest_core.models.quantity import quantity_of
+from lifetest_core.autodiff import quiet
+from lifetest_core.design.expected.expectations import Outlook
+from lifetest_core.design.expected.precision_criteria import precision_factor
+from lifetest_core.design.expected.simulated_tests import Rehearsal
+from lifetest_core.design.optimisers.optimum import Optimum
+from lifetest_core.design.optimisers.sample_size import Scaling
+from lifetest_core.formatting import percent
+from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Quantile
 from lifetest_core.plots import style
 from lifetest_core.plots.panels import Panel, single
-from lifetest_core.text import percent
 
 FAN_CURVES = 60
 _PRESENT, _BEST = style.colour(1), style.colour(2)

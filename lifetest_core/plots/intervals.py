@@ -9,19 +9,19 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy import special
 
-from lifetest_core.bayes.summaries import KINDS
+from lifetest_core.autodiff import quiet
+from lifetest_core.bayes.credible_intervals import KINDS
 from lifetest_core.errors import DataError, NoEstimateError
-from lifetest_core.inference.confidence import METHODS, studentised
-from lifetest_core.inference.curves import profile_curve
+from lifetest_core.formatting import chance, percent
 from lifetest_core.inference.fit import REPLICATES, Fit, resamples_of, space_of
-from lifetest_core.inference.interval import Interval, tails
-from lifetest_core.jets import quiet
-from lifetest_core.models.quantity import quantity_of
-from lifetest_core.models.space import Space
+from lifetest_core.inference.intervals.confidence_bands import profile_curve
+from lifetest_core.inference.intervals.interval import Interval, tails
+from lifetest_core.inference.intervals.methods import METHODS, studentised
+from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.plots import style
 from lifetest_core.plots.panels import Panel, grid, single
-from lifetest_core.text import chance, percent
 
 METHOD_TITLES = {name: method.title for name, method in METHODS.items()} | KINDS
 _MOST_COLUMNS = 4

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from lifetest_core.bayes import diagnostics
-from lifetest_core.bayes.curves import marginal
+from lifetest_core.autodiff import quiet
+from lifetest_core.bayes.credible_bands import marginal
+from lifetest_core.bayes.credible_intervals import thinned
 from lifetest_core.bayes.posterior import Posterior, chains_of, weights_of
-from lifetest_core.bayes.summaries import thinned
+from lifetest_core.bayes.samplers import convergence
 from lifetest_core.errors import DataError
-from lifetest_core.jets import quiet
-from lifetest_core.limits import one_of
+from lifetest_core.input_limits import one_of
 from lifetest_core.plots import style
 from lifetest_core.plots.panels import Panel, grid
 
@@ -98,7 +98,7 @@ def autocorrelation(post: Posterior, parameters: Sequence[str] | None = None) ->
     """How alike draws are, by their distance in a chain. The sooner it falls to 0, the more each draw is worth."""
     panels = []
     for index, (name, draws) in enumerate(_chains(post, parameters).items()):
-        found = diagnostics.autocorrelation(draws, _LAGS)
+        found = convergence.autocorrelation(draws, _LAGS)
         y_axis = {"title": "Autocorrelation" * (not index), "range": [-0.25, 1.05]}
         panels.append(Panel(_by_chain(np.arange(found.shape[1]), found, not index, 2), {"title": "Lag"}, y_axis, name))
     return grid(panels, _columns(len(panels)))

@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 import plotly.graph_objects as go
 
+from lifetest_core.autodiff import quiet
 from lifetest_core.bayes.posterior import Posterior
 from lifetest_core.bayes.prediction import Forecast, new_units
 from lifetest_core.errors import NoEstimateError
-from lifetest_core.inference.interval import Interval
-from lifetest_core.jets import quiet
-from lifetest_core.models.stress import Condition
+from lifetest_core.formatting import percent
+from lifetest_core.inference.intervals.interval import Interval
+from lifetest_core.models.stress_models import Condition
 from lifetest_core.plots import style
 from lifetest_core.plots.panels import Panel, single
-from lifetest_core.text import percent
 
 _COLOUR = style.method_colour("mcmc")
 _POINTS = 70

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from lifetest_core.autodiff import quiet
 from lifetest_core.data import nonparametric
-from lifetest_core.inference.curves import fitted_curve
 from lifetest_core.inference.fit import Fit, maxima_of, space_of
-from lifetest_core.inference.residuals import residuals as residuals_of
-from lifetest_core.jets import quiet
-from lifetest_core.models.conditions import Reported
+from lifetest_core.inference.intervals.confidence_bands import fitted_curve
+from lifetest_core.inference.model_checks.residuals import residuals as residuals_of
 from lifetest_core.models.model import family_of
-from lifetest_core.models.quantity import quantity_of
+from lifetest_core.models.reported_conditions import Reported
+from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Quantile
 from lifetest_core.plots import style
 from lifetest_core.plots.curves import chosen_conditions

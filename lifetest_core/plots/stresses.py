@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from lifetest_core.autodiff import quiet
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.inference.curves import along_stress, fitted_curve
 from lifetest_core.inference.fit import Fit, maxima_of, space_of
-from lifetest_core.jets import quiet
-from lifetest_core.limits import one_of
-from lifetest_core.models.conditions import reported_conditions
-from lifetest_core.models.life_stress import RELATIONS, LifeStress
-from lifetest_core.models.stress import StepStress
+from lifetest_core.inference.intervals.confidence_bands import along_stress, fitted_curve
+from lifetest_core.input_limits import one_of
+from lifetest_core.models.life_stress_relations import RELATIONS, LifeStress
+from lifetest_core.models.reported_conditions import reported_conditions
+from lifetest_core.models.stress_models import StepStress
 from lifetest_core.models.targets import Quantile
 from lifetest_core.plots import style
 from lifetest_core.plots.panels import Panel, grid, single

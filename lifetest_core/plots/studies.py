@@ -8,12 +8,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from lifetest_core.errors import DataError
-from lifetest_core.inference.confidence import METHODS
-from lifetest_core.limits import one_of, whole
+from lifetest_core.formatting import percent
+from lifetest_core.inference.intervals.methods import METHODS
+from lifetest_core.input_limits import one_of, whole
 from lifetest_core.plots.style import DASHES, NEUTRAL, PALETTE, SYMBOLS, base_figure, colour, escaped, method_colour
 from lifetest_core.studies.result import Study
 from lifetest_core.studies.table import estimators, intervals
-from lifetest_core.text import percent
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,12 +8,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from lifetest_core.data.lifedata import Arm, LifeData
-from lifetest_core.models.life_stress import LifeStress
+from lifetest_core.formatting import plain
+from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
-from lifetest_core.models.stress import StepStress
+from lifetest_core.models.stress_models import StepStress
 from lifetest_core.plots import style
 from lifetest_core.schemes.plans import arm_label, rows_by_arm
-from lifetest_core.text import plain
 
 _MOST_INTERVALS = 40
 _MOST_NUMBERED = 12

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import one_of
+from lifetest_core.input_limits import one_of
 from lifetest_core.reading.layouts.templates import LAYOUTS
 
 COLUMN_ARGUMENTS = (

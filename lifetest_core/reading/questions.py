@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from lifetest_core.errors import DataError
-from lifetest_core.text import counted, listed
+from lifetest_core.formatting import counted, listed
 
 MOST_PROBLEMS_KEPT = 100
 MOST_NAMED = 10

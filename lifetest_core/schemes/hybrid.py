@@ -10,11 +10,11 @@ from scipy import special
 
 from lifetest_core.data.batch import CHUNK_CELLS, Intervals
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_PLANNED_UNITS, number, whole
-from lifetest_core.models.life import Life
+from lifetest_core.formatting import counted, plain
+from lifetest_core.input_limits import MAX_PLANNED_UNITS, number, whole
+from lifetest_core.models.accelerated_life import Life
 from lifetest_core.schemes.scheme import Rows
-from lifetest_core.schemes.stopping import Stopping, StopRule
-from lifetest_core.text import counted, plain
+from lifetest_core.schemes.stop_rule import Stopping, StopRule
 
 CASES = {
     1: "failure r came before t1, so the test stopped at t1",

@@ -9,10 +9,10 @@ import numpy as np
 
 from lifetest_core.data.batch import Intervals, Points
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_INSPECTIONS, MAX_PLANNED_UNITS, number, whole
-from lifetest_core.models.life import Life
+from lifetest_core.formatting import counted, plain
+from lifetest_core.input_limits import MAX_INSPECTIONS, MAX_PLANNED_UNITS, number, whole
+from lifetest_core.models.accelerated_life import Life
 from lifetest_core.schemes.scheme import Rows, Scheme, spacings
-from lifetest_core.text import counted, plain
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ import numpy as np
 from lifetest_core.data.batch import Block, Intervals, data_of
 from lifetest_core.data.lifedata import Arm, LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_GROUPS, valid_seed
+from lifetest_core.formatting import listed, plain
+from lifetest_core.input_limits import MAX_GROUPS, valid_seed
 from lifetest_core.schemes.joint import JointTypeII
 from lifetest_core.schemes.scheme import Rows, Scheme
-from lifetest_core.text import listed, plain
 
 Plan = Scheme | Mapping[Any, Scheme]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_PLANNED_UNITS, one_of, whole
+from lifetest_core.input_limits import MAX_PLANNED_UNITS, one_of, whole
 
 PATTERNS = {
     "first": "All at the first failure",

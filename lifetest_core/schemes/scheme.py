@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from lifetest_core.data.batch import Intervals, Points
-from lifetest_core.models.life import Life
+from lifetest_core.models.accelerated_life import Life
 
 Rows = list[Points | Intervals]
 

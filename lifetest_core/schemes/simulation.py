@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifetest_core.autodiff import quiet
 from lifetest_core.data.batch import Block, Points, data_of
 from lifetest_core.data.lifedata import Arm, LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.jets import quiet
-from lifetest_core.limits import valid_seed
-from lifetest_core.models.life import Life
+from lifetest_core.input_limits import valid_seed
+from lifetest_core.models.accelerated_life import Life
 from lifetest_core.models.model import Model, stress_of
-from lifetest_core.models.space import Space
+from lifetest_core.models.parameter_space import Space
 from lifetest_core.schemes.plans import Plan, Station, stations
 
 

@@ -9,19 +9,19 @@ from itertools import product
 
 import numpy as np
 
-from lifetest_core.bayes.density import Density
+from lifetest_core.bayes.credible_intervals import credible_limits
 from lifetest_core.bayes.lindley import Expansion
+from lifetest_core.bayes.posterior_density import Density
 from lifetest_core.bayes.priors import Priors
-from lifetest_core.bayes.proposal import normalised
-from lifetest_core.bayes.sample import Run, Sample
-from lifetest_core.bayes.samplers import SAMPLERS, run_of
-from lifetest_core.bayes.summaries import credible_limits
-from lifetest_core.inference.likelihood import Likelihood
-from lifetest_core.inference.maxima import Maxima, best_of
-from lifetest_core.inference.solver import Solution
-from lifetest_core.models.quantity import Quantity
+from lifetest_core.bayes.samplers.proposal import normalised
+from lifetest_core.bayes.samplers.registry import SAMPLERS, run_of
+from lifetest_core.bayes.samplers.sample import Run, Sample
+from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.maxima import Maxima, best_of
+from lifetest_core.inference.maximising.newton_solver import Solution
+from lifetest_core.models.target_formulas import Quantity
 from lifetest_core.studies.cells import Cell
-from lifetest_core.studies.effective import effective_draws
+from lifetest_core.studies.effective_draws import effective_draws
 from lifetest_core.studies.frequentist import starts_of
 from lifetest_core.studies.outcomes import Outcome
 from lifetest_core.studies.spec import Row, Spec

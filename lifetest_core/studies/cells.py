@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_CELLS, MAX_PLANNED_UNITS, whole
+from lifetest_core.formatting import listed, plain
+from lifetest_core.input_limits import MAX_CELLS, MAX_PLANNED_UNITS, whole
 from lifetest_core.models.model import Model
 from lifetest_core.schemes.plans import Plan
 from lifetest_core.schemes.progressive import Removing
@@ -20,7 +21,6 @@ from lifetest_core.schemes.removals import parse, shorthand
 from lifetest_core.schemes.scheme import Scheme
 from lifetest_core.schemes.simulation import Experiment
 from lifetest_core.studies.sizes import pattern_of, resized
-from lifetest_core.text import listed, plain
 
 _REMOVED = {"first": "removals first", "middle": "removals midway", "last": "removals last", "even": "even removals"}
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifetest_core.autodiff import quiet
 from lifetest_core.data.batch import Points
-from lifetest_core.inference.likelihood import Likelihood
-from lifetest_core.jets import quiet
+from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.studies.bayesian import approximated, sampled
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.frequentist import best_maxima, frequentist

@@ -8,12 +8,12 @@ from itertools import product
 
 import numpy as np
 
-from lifetest_core.inference.bootstrap import Resamples
-from lifetest_core.inference.confidence import METHODS, limits
-from lifetest_core.inference.likelihood import Likelihood
-from lifetest_core.inference.maxima import Maxima, best_of, objective_of, starting_points
-from lifetest_core.inference.resampling import replaying
-from lifetest_core.inference.solver import maximise
+from lifetest_core.inference.intervals.bootstrap import Resamples
+from lifetest_core.inference.intervals.methods import METHODS, limits
+from lifetest_core.inference.intervals.resampling import replaying
+from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.maxima import Maxima, best_of, objective_of, starting_points
+from lifetest_core.inference.maximising.newton_solver import maximise
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.outcomes import Outcome
 from lifetest_core.studies.spec import Row, Spec

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from lifetest_core.formatting import figure, percent
 from lifetest_core.studies.table import estimators, intervals
-from lifetest_core.text import figure, percent
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from lifetest_core.bayes.diagnostics import FEWEST_EFFECTIVE
+from lifetest_core.bayes.samplers.convergence import FEWEST_EFFECTIVE
+from lifetest_core.formatting import counted
 from lifetest_core.studies.spec import Spec
-from lifetest_core.text import counted
 
 if TYPE_CHECKING:
     import pandas as pd

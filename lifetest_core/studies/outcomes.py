@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifetest_core.bayes.diagnostics import FEWEST_EFFECTIVE
+from lifetest_core.bayes.samplers.convergence import FEWEST_EFFECTIVE
 
 # A row of sums. Errors and lengths are in units of the true value, which keeps their powers within range.
 SUMS = (

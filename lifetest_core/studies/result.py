@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from lifetest_core.bayes.losses import Loss, SquaredError
 from lifetest_core.bayes.priors import Priors
+from lifetest_core.formatting import counted
 from lifetest_core.models.model import Model
 from lifetest_core.models.targets import Target
 from lifetest_core.printing import Printed
@@ -21,7 +22,6 @@ from lifetest_core.studies.notes import study_notes
 from lifetest_core.studies.running import Ledger, run
 from lifetest_core.studies.spec import DRAWS, Spec
 from lifetest_core.studies.table import table_of
-from lifetest_core.text import counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lifetest_core.limits import MAX_PLANNED_UNITS, whole
+from lifetest_core.input_limits import MAX_PLANNED_UNITS, whole
 from lifetest_core.schemes.joint import JointTypeII
 from lifetest_core.schemes.plans import Plan
 from lifetest_core.schemes.progressive import Removing

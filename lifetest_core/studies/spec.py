@@ -9,18 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lifetest_core.autodiff import quiet
+from lifetest_core.bayes.credible_intervals import KINDS
 from lifetest_core.bayes.joint_prior import JointPrior
 from lifetest_core.bayes.losses import GeneralEntropy, Loss, SquaredError
 from lifetest_core.bayes.priors import Priors
-from lifetest_core.bayes.samplers import FEWEST_DRAWS, SAMPLERS
-from lifetest_core.bayes.summaries import KINDS
+from lifetest_core.bayes.samplers.registry import FEWEST_DRAWS, SAMPLERS
 from lifetest_core.data.batch import Points
 from lifetest_core.errors import DataError
-from lifetest_core.inference.confidence import FEWEST_RESAMPLES, METHODS
-from lifetest_core.inference.likelihood import Likelihood
-from lifetest_core.jets import quiet
-from lifetest_core.limits import MAX_CELLS, MAX_REPLICATES, number, one_of, valid_seed, whole
-from lifetest_core.models.quantity import Quantity, quantity_of
+from lifetest_core.inference.intervals.methods import FEWEST_RESAMPLES, METHODS
+from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.input_limits import MAX_CELLS, MAX_REPLICATES, number, one_of, valid_seed, whole
+from lifetest_core.models.target_formulas import Quantity, quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.studies.cells import Cell, as_list
 

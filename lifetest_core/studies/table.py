@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifetest_core.inference.confidence import METHODS
-from lifetest_core.jets import quiet
+from lifetest_core.autodiff import quiet
+from lifetest_core.inference.intervals.methods import METHODS
 from lifetest_core.studies.outcomes import SUMS, unit_of
 from lifetest_core.studies.running import Ledger
 from lifetest_core.studies.spec import TITLES, Row, Spec

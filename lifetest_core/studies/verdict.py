@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
+from lifetest_core.formatting import figure, percent
 from lifetest_core.studies.table import estimators, intervals
-from lifetest_core.text import figure, percent
 
 if TYPE_CHECKING:
     import pandas as pd

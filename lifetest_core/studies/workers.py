@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import whole
+from lifetest_core.input_limits import whole
 from lifetest_core.progress import pulse, watching
 from lifetest_core.studies.chunks import Task, tally
 from lifetest_core.version import __version__

@@ -8,11 +8,13 @@ import streamlit as st
 from lifetest_core import examples
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
+from lifetest_core.formatting import plain
 from lifetest_core.plots.timeline import timeline
 from lifetest_core.reading import to_csv
-from lifetest_core.report.sections.data import counts, last_seen_title, sentences
-from lifetest_core.text import plain
-from lifetest_ui import compute, show, state, widgets
+from lifetest_core.results.sections.data import counts, last_seen_title, sentences
+from lifetest_ui.drawing import show
+from lifetest_ui.editors import widgets
+from lifetest_ui.visitor import compute, state
 
 _VIEWS = ("Timeline", "Counts", "Rows")
 _MOST_ROWS = 1_000

@@ -12,13 +12,15 @@ import streamlit as st
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
+from lifetest_core.formatting import counted
 from lifetest_core.reading import BadRows, Preview, Question, preview
 from lifetest_core.reading.options import Options
 from lifetest_core.reading.reader import Reading, read_with_doubts
-from lifetest_core.text import counted
-from lifetest_ui import compute, show, widgets
 from lifetest_ui.data_page import unloaded
-from lifetest_ui.data_page.mapping import forget_roles, mapping_input
+from lifetest_ui.data_page.column_form import forget_roles, mapping_input
+from lifetest_ui.drawing import show
+from lifetest_ui.editors import widgets
+from lifetest_ui.visitor import compute
 
 _TYPED_DATE = "On a date that I will type"
 _UNCHANGED = "This data is not loaded yet. Until the point above is settled, everything below is your earlier data."

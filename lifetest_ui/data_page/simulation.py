@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import streamlit as st
 
-from lifetest_core.limits import MAX_SEED, number
-from lifetest_core.report.analysis import Analysis
+from lifetest_core.analysis.analysis import Analysis
+from lifetest_core.input_limits import MAX_SEED, number
 from lifetest_core.schemes.simulation import simulate as simulated
-from lifetest_ui import compute, state, widgets
-from lifetest_ui.data_page.adoption import adopt
-from lifetest_ui.inputs import Trial, trial_input
-from lifetest_ui.suiting import fresh_settings
+from lifetest_ui.data_page.loading import adopt
+from lifetest_ui.editors import Trial, trial_input, widgets
+from lifetest_ui.first_model import fresh_settings
+from lifetest_ui.visitor import compute, state
 
 _KEY, _ORIGIN = f"{state.SOURCE_KEYS}.simulate", "simulation"
 

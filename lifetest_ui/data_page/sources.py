@@ -8,12 +8,14 @@ from pathlib import Path, PurePath
 import streamlit as st
 
 from lifetest_core import examples
-from lifetest_core.limits import MAX_BYTES
+from lifetest_core.input_limits import MAX_BYTES
 from lifetest_core.reading import LAYOUTS
-from lifetest_ui import show, state, widgets
 from lifetest_ui.data_page import simulation, typed_table, unloaded
-from lifetest_ui.data_page.adoption import adopt_data
+from lifetest_ui.data_page.loading import adopt_data
 from lifetest_ui.data_page.reading_form import Given, read_form
+from lifetest_ui.drawing import show
+from lifetest_ui.editors import widgets
+from lifetest_ui.visitor import state
 
 _UPLOAD, _PASTE = f"{state.SOURCE_KEYS}.upload", f"{state.SOURCE_KEYS}.paste"
 _HOLD_LINKS = Path(__file__).with_name("hold_page_links.js").read_text(encoding="utf-8")

@@ -8,9 +8,10 @@ import pandas as pd
 import streamlit as st
 
 from lifetest_core.reading import LAYOUTS, to_csv
-from lifetest_ui import state, widgets
-from lifetest_ui.data_page.adoption import adopt_data
+from lifetest_ui.data_page.loading import adopt_data
 from lifetest_ui.data_page.reading_form import Given, read_form
+from lifetest_ui.editors import widgets
+from lifetest_ui.visitor import state
 
 _KEY = f"{state.SOURCE_KEYS}.table"
 _MOST_ROWS = 5_000

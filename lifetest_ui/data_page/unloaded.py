@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from lifetest_ui import show, state
+from lifetest_ui.drawing import show
+from lifetest_ui.visitor import state
 
 _KEY = "unloaded input"
 

@@ -9,10 +9,10 @@ from contextlib import suppress
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+from lifetest_core.analysis.analysis import Analysis
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.report.analysis import Analysis
-from lifetest_core.text import counted
+from lifetest_core.formatting import counted
 from lifetest_ui.store import packing
 from lifetest_ui.store.database import StoreError, transaction
 from lifetest_ui.store.options import Options

@@ -7,7 +7,7 @@ import threading
 import time
 from dataclasses import dataclass, field
 
-from lifetest_core.report.analysis import Analysis
+from lifetest_core.analysis.analysis import Analysis
 from lifetest_ui.store.analyses import Analyses, new_key
 from lifetest_ui.store.database import StoreError
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from platformdirs import user_data_path
 
-from lifetest_core.limits import whole
+from lifetest_core.input_limits import whole
 
 # The command's flags set these, so they work with `streamlit run app.py` too.
 FOLDER, DAYS, MEGABYTES = "LIFETEST_STORE", "LIFETEST_KEEP_DAYS", "LIFETEST_KEEP_MEGABYTES"

@@ -8,20 +8,20 @@ from typing import Any
 
 import msgspec
 
+from lifetest_core.analysis import saved_analysis
+from lifetest_core.analysis.analysis import Analysis
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.report import saving
-from lifetest_core.report.analysis import Analysis
-from lifetest_core.report.envelope import heading
+from lifetest_core.saving.file_header import heading
 
 
 def packed_choices(analysis: Analysis) -> str:
-    return json.dumps(heading("analysis", saving.FORMAT) | analysis.choices(), allow_nan=False)
+    return json.dumps(heading("analysis", saved_analysis.FORMAT) | analysis.choices(), allow_nan=False)
 
 
 def packed_data(source: LifeData) -> bytes:
     # The standard library takes ten times as long over a million rows, and holds up every visitor meanwhile.
-    return msgspec.json.encode(saving._columns(source), enc_hook=lambda numpy_scalar: numpy_scalar.item())
+    return msgspec.json.encode(saved_analysis._columns(source), enc_hook=lambda numpy_scalar: numpy_scalar.item())
 
 
 def digest_of(data: bytes) -> str:
@@ -39,8 +39,8 @@ def unpacked(choices: str, data: bytes) -> Analysis:
         parts: Any = json.loads(choices) | {"source": msgspec.json.decode(data)}
     except (ValueError, TypeError, msgspec.DecodeError):
         raise DataError("The saved analysis is damaged: it is not valid JSON.") from None
-    return saving.from_json(parts)
+    return saved_analysis.from_json(parts)
 
 
 def is_in_present_format(choices: str) -> bool:
-    return json.loads(choices)["format"] == saving.FORMAT
+    return json.loads(choices)["format"] == saved_analysis.FORMAT

@@ -10,10 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from lifetest_core.report.study_folder import SPEC, StudyFolder, read_spec
-from lifetest_core.report.study_saving import digest
+from lifetest_core.atomic_files import write_whole
+from lifetest_core.studies.resumable_folder import SPEC, StudyFolder, read_spec
+from lifetest_core.studies.saved_study import digest
 from lifetest_core.studies.spec import Spec
-from lifetest_core.whole_files import write_whole
 from lifetest_ui.store.options import Options
 
 _TITLE = "title.txt"

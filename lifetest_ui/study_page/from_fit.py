@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+from lifetest_core.analysis.analysis import Analysis
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.inference.fit import fit
-from lifetest_core.models.life_stress import LifeStress
+from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
-from lifetest_core.models.stress import ConstantStress, Groups
-from lifetest_core.report.analysis import Analysis
+from lifetest_core.models.stress_models import ConstantStress, Groups
 from lifetest_core.schemes import TypeI, TypeII
 from lifetest_core.schemes.plans import Plan
 from lifetest_core.schemes.scheme import Scheme
-from lifetest_ui import compute, widgets
-from lifetest_ui.inputs import Trial, arms_of, typical_life
+from lifetest_ui.editors import Trial, arms_of, typical_life, widgets
+from lifetest_ui.visitor import compute
 
 
 def trial_like(analysis: Analysis) -> tuple[float, Trial]:

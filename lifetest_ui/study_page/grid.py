@@ -10,17 +10,18 @@ import streamlit as st
 
 from lifetest_core.errors import DataError
 from lifetest_core.examples.study_presets import STUDY_PRESETS
-from lifetest_core.limits import number
-from lifetest_core.report.study_saving import digest, from_json
+from lifetest_core.formatting import counted
+from lifetest_core.input_limits import number
 from lifetest_core.schemes.plans import Plan, describe
 from lifetest_core.studies.cells import grid
+from lifetest_core.studies.saved_study import digest, from_json
 from lifetest_core.studies.spec import Spec
-from lifetest_core.text import counted
-from lifetest_ui import compute, frame, show, state, widgets
-from lifetest_ui.inputs import Scope, Trial, arms_of, plan_input, trial_input, truth_input, typical_life
-from lifetest_ui.inputs.scope import numbers_in
+from lifetest_ui.drawing import frame, show
+from lifetest_ui.editors import Scope, Trial, arms_of, plan_input, trial_input, truth_input, typical_life, widgets
+from lifetest_ui.editors.scope import numbers_in
+from lifetest_ui.study_page.background_job import Job
 from lifetest_ui.study_page.from_fit import trial_like
-from lifetest_ui.study_page.job import Job
+from lifetest_ui.visitor import compute, state
 
 # A study does not depend on the data, so loading other data leaves its inputs as they are.
 KEY = f"{state.SOURCE_KEYS}.study"

@@ -8,15 +8,14 @@ from functools import partial
 
 import streamlit as st
 
-from lifetest_core.bayes.samplers import FEWEST_DRAWS
-from lifetest_core.inference.confidence import FEWEST_RESAMPLES
-from lifetest_core.limits import MAX_REPLICATES, MAX_SEED
-from lifetest_core.models.quantity import quantity_of
+from lifetest_core.bayes.samplers.registry import FEWEST_DRAWS
+from lifetest_core.formatting import percent
+from lifetest_core.inference.intervals.methods import FEWEST_RESAMPLES
+from lifetest_core.input_limits import MAX_REPLICATES, MAX_SEED
+from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Hazard, Mean, Quantile, Reliability, Target
 from lifetest_core.studies.spec import MOST_DRAWS, MOST_RESAMPLES, TITLES, Spec
-from lifetest_core.text import percent
-from lifetest_ui import widgets
-from lifetest_ui.inputs import typical_life
+from lifetest_ui.editors import typical_life, widgets
 from lifetest_ui.study_page import priors
 from lifetest_ui.study_page.grid import KEY, Start
 

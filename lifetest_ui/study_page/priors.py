@@ -7,14 +7,16 @@ from typing import Any
 
 import streamlit as st
 
+from lifetest_core.bayes.credible_intervals import KINDS
 from lifetest_core.bayes.losses import GeneralEntropy, Linex, Loss, SquaredError
 from lifetest_core.bayes.priors import Gamma, Normal, Prior, Priors
-from lifetest_core.bayes.summaries import KINDS
 from lifetest_core.errors import DataError
 from lifetest_core.examples import PRIOR_PRESETS
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.spec import Spec
-from lifetest_ui import show, state, widgets
+from lifetest_ui.drawing import show
+from lifetest_ui.editors import widgets
+from lifetest_ui.visitor import state
 
 _WEAK, _OWN = "weak defaults", "my own"
 _USUAL_LOSSES = (SquaredError(), GeneralEntropy(-2), GeneralEntropy(1))

@@ -8,12 +8,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from lifetest_core.formatting import figure, percent
 from lifetest_core.plots import studies as plots
 from lifetest_core.studies import verdict
 from lifetest_core.studies.result import Study
 from lifetest_core.studies.table import estimators, intervals
-from lifetest_core.text import figure, percent
-from lifetest_ui import show, widgets
+from lifetest_ui.drawing import show
+from lifetest_ui.editors import widgets
 from lifetest_ui.study_page.grid import KEY
 
 _KEY = f"{KEY}.results"

@@ -1,1 +1,1 @@
-"""Ties a visitor to the store: their browser, the address in their tab, their recent analyses, and their leaving."""
+"""What belongs to one visitor."""

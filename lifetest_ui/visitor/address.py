@@ -11,9 +11,8 @@ import streamlit as st
 
 from lifetest_core import examples
 from lifetest_core.errors import DataError
-from lifetest_ui import state
 from lifetest_ui.store.database import StoreError
-from lifetest_ui.visitor import browser
+from lifetest_ui.visitor import browser, state
 
 ANALYSIS, EXAMPLE = "analysis", "example"
 

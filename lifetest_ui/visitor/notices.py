@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from lifetest_core.errors import DataError
-from lifetest_core.text import counted
-from lifetest_ui import show, state
+from lifetest_core.formatting import counted
+from lifetest_ui.drawing import show
 from lifetest_ui.store import options
 from lifetest_ui.store.autosave import COPIED
-from lifetest_ui.visitor import browser
+from lifetest_ui.visitor import browser, state
 
 _SAVE_IT = "To keep an analysis, save it as a file on the Report page."
 

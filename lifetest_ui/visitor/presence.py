@@ -15,8 +15,8 @@ from streamlit.runtime import Runtime
 from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from lifetest_ui.cache import weight
 from lifetest_ui.visitor import memory
+from lifetest_ui.visitor.cache import weight
 
 # After this a tab loses its results, and if it is heavy the rest too: when it returns, the store has its analysis.
 GRACE_SECONDS = 5.0

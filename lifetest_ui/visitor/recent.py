@@ -10,11 +10,12 @@ import streamlit as st
 
 from lifetest_core import examples
 from lifetest_core.errors import DataError
-from lifetest_core.text import counted
-from lifetest_ui import show, state, widgets
+from lifetest_core.formatting import counted
+from lifetest_ui.drawing import show
+from lifetest_ui.editors import widgets
 from lifetest_ui.store.analyses import Analyses, Listed
 from lifetest_ui.store.database import StoreError
-from lifetest_ui.visitor import browser
+from lifetest_ui.visitor import browser, state
 
 _REFUSAL, _ASKING = "recent.refusal", "recent.asking"
 _MOST_LISTED = 20

@@ -5,15 +5,15 @@ import pytest
 from scipy import integrate, signal, stats
 
 import lifetest_core as lt
-from lifetest_core.bayes import gibbs
-from lifetest_core.bayes.density import Density
-from lifetest_core.bayes.diagnostics import of_chains
-from lifetest_core.bayes.proposal import Proposal, normalised
-from lifetest_core.bayes.samplers import SAMPLERS, run_of
+from lifetest_core.bayes.posterior_density import Density
+from lifetest_core.bayes.samplers import gibbs
+from lifetest_core.bayes.samplers.convergence import of_chains
+from lifetest_core.bayes.samplers.proposal import Proposal, normalised
+from lifetest_core.bayes.samplers.registry import SAMPLERS, run_of
 from lifetest_core.data.batch import data_of
 from lifetest_core.examples import load
 from lifetest_core.families import FAMILIES
-from lifetest_core.inference.likelihood import Likelihood
+from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.schemes.simulation import Experiment
 
 Gamma, Reciprocal = lt.priors.Gamma, lt.priors.Reciprocal

@@ -8,7 +8,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from lifetest_ui.frame import APOLOGY
+from lifetest_ui.drawing.frame import APOLOGY
 from lifetest_ui.store import options
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -2,7 +2,7 @@
 
 import math
 
-from lifetest_core.text import figure
+from lifetest_core.formatting import figure
 
 _CURVES = "() => JSON.stringify(document.querySelector('.js-plotly-plot').data)"
 

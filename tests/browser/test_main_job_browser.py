@@ -8,8 +8,8 @@ from python_calamine import CalamineWorkbook
 
 import lifetest_core as lt
 from lifetest_core import examples
-from lifetest_core.report.analysis import Analysis
-from lifetest_core.report.saving import from_json, to_json
+from lifetest_core.analysis.analysis import Analysis
+from lifetest_core.analysis.saved_analysis import from_json, to_json
 
 FILES = files("lifetest_core.examples") / "files"
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 from browser_support import ROOT, Dashboard, _listens, free_port, serving
 
-from lifetest_core.report.saving import from_json
+from lifetest_core.analysis.saved_analysis import from_json
 from lifetest_ui.visitor import browser, presence
 
 pytestmark = pytest.mark.skipif(not os.environ.get("LIFETEST_TRY_NGINX"), reason="set LIFETEST_TRY_NGINX to run it")

@@ -2,7 +2,7 @@
 
 from browser_support import Dashboard, serving
 
-from lifetest_core.report.study_saving import from_json
+from lifetest_core.studies.saved_study import from_json
 
 ONE_CELL_DONE = "1 of 2 cells finished"
 

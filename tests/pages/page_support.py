@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 from streamlit.testing.v1.element_tree import Widget
 
 from lifetest_core import examples
-from lifetest_ui.frame import APOLOGY, PAGES
+from lifetest_ui.drawing.frame import APOLOGY, PAGES
 
 ROOT = Path(__file__).resolve().parents[2]
 AWKWARD_NAMES = ["=1+1", "<b>x</b>", "$a_b$", "50% & more", 'it\'s "q"']

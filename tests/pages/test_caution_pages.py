@@ -6,11 +6,11 @@ from page_support import Visitor
 
 import lifetest_core as lt
 from lifetest_core import examples
-from lifetest_core.report.analysis import Analysis, Settings
-from lifetest_core.report.blocks import digits
-from lifetest_core.report.saving import from_json, to_json
-from lifetest_ui import compute
-from lifetest_ui.suiting import first_analysis
+from lifetest_core.analysis.analysis import Analysis, Settings
+from lifetest_core.analysis.saved_analysis import from_json, to_json
+from lifetest_core.results.blocks import digits
+from lifetest_ui.first_model import first_analysis
+from lifetest_ui.visitor import compute
 
 QUICK = Settings(replicates=99, draws=4000)
 
@@ -33,7 +33,7 @@ def test_a_page_is_whole_before_any_limit_is_calibrated_and_shows_none_that_chan
 
 
 def test_a_cache_too_small_for_the_page_still_lets_it_finish(monkeypatch):
-    monkeypatch.setattr("lifetest_ui.cache.MOST_ENTRIES", 2)
+    monkeypatch.setattr("lifetest_ui.visitor.cache.MOST_ENTRIES", 2)
     monkeypatch.setattr(compute, "_MOST_FILLS", 1)
     assert "…" not in Visitor("Fit", examples.load("generator_fans").updated(replicates=19)).text
 

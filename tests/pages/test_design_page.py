@@ -9,11 +9,11 @@ from page_support import AWKWARD_NAMES, Visitor
 
 import lifetest_core as lt
 from lifetest_core import examples, schemes
-from lifetest_core.design.trial import Trial, sizes_of
+from lifetest_core.analysis.analysis import Analysis
+from lifetest_core.design.planned_test import Trial, sizes_of
 from lifetest_core.families import FAMILIES
-from lifetest_core.report.analysis import Analysis
-from lifetest_core.report.specs import SCHEMES
-from lifetest_core.text import figure
+from lifetest_core.formatting import figure
+from lifetest_core.saving.model_encoding import SCHEMES
 
 B10 = lt.Quantile(0.1)
 VIEWS = ("What to expect", "Optimise", "Units and cost", "Compare")

@@ -8,9 +8,9 @@ from page_support import Visitor
 
 import lifetest_core as lt
 from lifetest_core import examples, schemes
+from lifetest_core.analysis.analysis import Analysis
 from lifetest_core.families import FAMILIES
-from lifetest_core.report.analysis import Analysis
-from lifetest_core.report.specs import SCHEMES
+from lifetest_core.saving.model_encoding import SCHEMES
 
 VOLTS, BOTH = {"volts": "inverse_power"}, {"volts": "exponential", "heat": "eyring"}
 # Each stress model with its arms, and the true values that it adds to a Weibull life.

@@ -4,8 +4,8 @@ import pytest
 from page_support import AWKWARD_NAMES, Visitor
 
 from lifetest_core import examples
-from lifetest_core.report import saving
-from lifetest_ui.frame import PAGES
+from lifetest_core.analysis import saved_analysis
+from lifetest_ui.drawing.frame import PAGES
 from lifetest_ui.store import autosave, database, options
 
 PASTE = "Times, or columns from a spreadsheet"
@@ -59,7 +59,7 @@ def test_an_example_is_labelled_on_every_page_and_looking_at_it_keeps_nothing():
     assert "no analyses here yet" in visitor.text
     visitor.go_to("Data").click("Turbine wheels").set("Time unit", "days").set("Life distribution", "lognormal")
     assert LABEL in reloaded(visitor).text and reloaded(visitor).analysis.model.family == "lognormal"
-    assert LABEL in Visitor(analysis=saving.from_json(saving.to_json(visitor.analysis))).text
+    assert LABEL in Visitor(analysis=saved_analysis.from_json(saved_analysis.to_json(visitor.analysis))).text
 
 
 @pytest.mark.parametrize("address", [{"analysis": "0" * 32}, {"analysis": ""}, {"example": "<b>x</b>"}])

@@ -4,9 +4,9 @@ from page_support import AWKWARD_NAMES, Visitor
 
 import lifetest_core as lt
 from lifetest_core import examples
-from lifetest_core.report.analysis import Analysis
-from lifetest_core.report.blocks import digits
-from lifetest_core.report.saving import to_json
+from lifetest_core.analysis.analysis import Analysis
+from lifetest_core.analysis.saved_analysis import to_json
+from lifetest_core.results.blocks import digits
 
 RESULT_PAGES = ["Fit", "Intervals", "Bayes", "Predict", "Compare", "Stress", "Report"]
 

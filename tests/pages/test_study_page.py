@@ -9,12 +9,12 @@ from page_support import AWKWARD_NAMES, Visitor
 import lifetest_core as lt
 from lifetest_core import examples, progress
 from lifetest_core.examples.study_presets import STUDY_PRESETS
-from lifetest_core.report.study_saving import to_json
 from lifetest_core.studies import running
 from lifetest_core.studies.cells import grid
 from lifetest_core.studies.result import study_of
+from lifetest_core.studies.saved_study import to_json
 from lifetest_core.studies.spec import Spec
-from lifetest_ui.study_page import job as jobs
+from lifetest_ui.study_page import background_job as jobs
 
 REPLICATES = "Simulated tests per cell"
 

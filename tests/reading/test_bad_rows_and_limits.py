@@ -8,7 +8,7 @@ import pytest
 from reading_support import notes, records, text
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_BYTES, MAX_GROUPS, MAX_ROWS
+from lifetest_core.input_limits import MAX_BYTES, MAX_GROUPS, MAX_ROWS
 from lifetest_core.reading import BadRows, read
 
 

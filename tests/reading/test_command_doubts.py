@@ -1,6 +1,6 @@
 """The command prints doubts on standard error, with its own options."""
 
-from lifetest_ui.cli import main
+from lifetest_ui.cli.main_command import main
 
 
 def test_a_doubt_is_printed_until_an_option_settles_it(tmp_path, capsys):

@@ -7,9 +7,9 @@ from page_support import AWKWARD_NAMES
 
 import lifetest_core as lt
 from lifetest_core import examples
-from lifetest_core.report.analysis import Analysis
-from lifetest_core.report.document import document_of
-from lifetest_core.report.work import Work
+from lifetest_core.analysis.analysis import Analysis
+from lifetest_core.exports.report_contents import document_of
+from lifetest_core.results.shared_results import Work
 
 QUICK = {"method": "profile", "replicates": 99, "draws": 2000}
 

@@ -16,10 +16,10 @@ from page_support import AWKWARD_NAMES, ROOT
 
 import lifetest_core as lt
 from lifetest_core import examples
+from lifetest_core.analysis import saved_analysis
+from lifetest_core.analysis.analysis import Analysis
 from lifetest_core.examples.study_presets import STUDY_PRESETS
-from lifetest_core.report import saving
-from lifetest_core.report.analysis import Analysis
-from lifetest_ui import cli
+from lifetest_ui.cli import main_command
 from lifetest_ui.store import autosave, database, options, packing
 from lifetest_ui.store.analyses import Analyses
 from lifetest_ui.store.autosave import Autosave
@@ -60,8 +60,8 @@ def test_the_two_halves_are_the_saved_file_and_open_as_it_does(store, name):
     analysis = examples.load(name).updated(name=" ".join(AWKWARD_NAMES))
     opened = store.open(kept(store, analysis).key).analysis
     [(choices, data)] = sql(store, "SELECT choices, content FROM analyses, data")
-    assert json.loads(choices) | {"source": json.loads(data)} == json.loads(saving.to_json(analysis))
-    assert saving.to_json(opened) == saving.to_json(analysis)
+    assert json.loads(choices) | {"source": json.loads(data)} == json.loads(saved_analysis.to_json(analysis))
+    assert saved_analysis.to_json(opened) == saved_analysis.to_json(analysis)
 
 
 def test_every_digit_is_kept(store):
@@ -256,12 +256,12 @@ def test_a_kill_at_any_moment_loses_at_most_the_last_change(store, kills=10):
 
 def test_the_flags_move_bound_or_switch_off_the_store(tmp_path, capsys):
     def chosen(*flags):
-        return options.chosen(cli.store_environment(cli._parser().parse_args(flags)))
+        return options.chosen(main_command.store_environment(main_command._parser().parse_args(flags)))
 
     assert chosen() == Options(options.usual_folder(), 180, 2_000)
     assert chosen("--store", str(tmp_path), "--keep-days", "7", "--keep-megabytes", "50") == Options(tmp_path, 7, 50)
     assert chosen("--keep-nothing") is None
-    assert cli.main(["--keep-days", "0"]) == 1 and "--keep-days must be" in capsys.readouterr().err
+    assert main_command.main(["--keep-days", "0"]) == 1 and "--keep-days must be" in capsys.readouterr().err
 
 
 def test_the_store_needs_no_streamlit():

@@ -14,8 +14,8 @@ from page_support import AWKWARD_NAMES
 import lifetest_core as lt
 from lifetest_core.examples.study_presets import STUDY_PRESETS
 from lifetest_core.plots import studies as plots
-from lifetest_core.report.study_saving import FORMAT, from_json, to_json
 from lifetest_core.studies.latex import escaped, with_error
+from lifetest_core.studies.saved_study import FORMAT, from_json, to_json
 
 HERE = Path(__file__).parent
 SAVED = (HERE / "files/study_format_1.json").read_text()

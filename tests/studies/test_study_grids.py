@@ -9,13 +9,13 @@ import lifetest_core as lt
 from lifetest_core import schemes
 from lifetest_core.examples.study_presets import STUDY_PRESETS
 from lifetest_core.families import FAMILIES
-from lifetest_core.report.specs import SCHEMES
-from lifetest_core.studies import timing, verdict
+from lifetest_core.saving.model_encoding import SCHEMES
+from lifetest_core.studies import time_estimate, verdict
 from lifetest_core.studies.cells import grid
 from lifetest_core.studies.result import study_of
 from lifetest_core.studies.running import Ledger, run
 from lifetest_core.studies.spec import TITLES, check
-from lifetest_ui.inputs import starting_truth
+from lifetest_ui.editors import starting_truth
 
 WEIBULL, TRUTH, PLAN = lt.Model("weibull"), {"shape": 2, "scale": 1}, schemes.TypeII(20, 10)
 QUICK = {"replicates": 8, "bootstrap": 39, "draws": 400, "workers": 1}
@@ -158,5 +158,5 @@ def test_the_verdict_names_only_what_luck_cannot_explain():
 
 
 def test_durations_are_rounded_as_people_say_them():
-    said = [timing.duration(seconds) for seconds in (1, 43, 200, 9_000, 300_000)]
+    said = [time_estimate.duration(seconds) for seconds in (1, 43, 200, 9_000, 300_000)]
     assert said == ["a moment", "about 45 seconds", "about 3 minutes", "about 2 hours", "about 3 days"]

@@ -5,11 +5,11 @@ import pytest
 from scipy import optimize, signal, stats
 
 import lifetest_core as lt
+from lifetest_core.autodiff import quiet
 from lifetest_core.data.batch import data_of
-from lifetest_core.jets import quiet
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.chunks import outcomes, simulated
-from lifetest_core.studies.effective import effective_draws
+from lifetest_core.studies.effective_draws import effective_draws
 from lifetest_core.studies.outcomes import Outcome, summed
 from lifetest_core.studies.spec import Spec
 from lifetest_core.studies.table import figures

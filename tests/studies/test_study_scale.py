@@ -11,14 +11,14 @@ import pytest
 
 import lifetest_core as lt
 from lifetest_core import progress
-from lifetest_core.report.study_folder import StudyFolder
-from lifetest_core.report.study_saving import to_json
 from lifetest_core.studies import workers
 from lifetest_core.studies.cells import grid
 from lifetest_core.studies.result import study_of
+from lifetest_core.studies.resumable_folder import StudyFolder
 from lifetest_core.studies.running import Ledger, run
+from lifetest_core.studies.saved_study import to_json
 from lifetest_core.studies.spec import Spec
-from lifetest_ui.cli import main
+from lifetest_ui.cli.main_command import main
 
 ROOT = Path(__file__).parents[2]
 CELLS = grid(lt.Model("weibull"), {"shape": 2, "scale": 1}, lt.schemes.TypeI(10, 1.0), [10, 20])

@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from lifetest_core.errors import DataError
+from lifetest_core.formatting import counted
 from lifetest_core.reading.files.table import MARGIN_ROWS, TEXT, Column, Fault, Grid, Table, check_size, distinct_names
 from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.header_meanings import is_unit, meaning_of, words_in
 from lifetest_core.reading.values.cell_patterns import is_date, is_missing, is_value
 from lifetest_core.reading.values.statuses import status_of
-from lifetest_core.text import counted
 
 _NOTE = re.compile(r"(#|\*|\+|```|(notes?|sources?|comments?|remarks?|legend|end)\b)", re.IGNORECASE)
 _ERROR = re.compile(r"#[A-Z/0]{3,}")

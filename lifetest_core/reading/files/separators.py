@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_ROWS
+from lifetest_core.input_limits import MAX_ROWS
 from lifetest_core.reading.files.bracketed_lists import lists_as_columns
 from lifetest_core.reading.files.table import MARGIN_ROWS, MAX_COLUMNS, Grid, check_cells, check_size, columns_of
 from lifetest_core.reading.questions import Question

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_BYTES
+from lifetest_core.formatting import counted
+from lifetest_core.input_limits import MAX_BYTES
 from lifetest_core.reading.files.encodings import decoded
 from lifetest_core.reading.files.header_and_footer import table_in
 from lifetest_core.reading.files.labelled_lists import as_lines, unstacked
@@ -19,7 +20,6 @@ from lifetest_core.reading.files.table import TEXT, Column, Table, check_size, d
 from lifetest_core.reading.files.workbooks import is_workbook, sheet_grid
 from lifetest_core.reading.options import Options
 from lifetest_core.reading.questions import Question
-from lifetest_core.text import counted
 
 if TYPE_CHECKING:
     import pandas as pd

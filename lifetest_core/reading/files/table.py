@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_ROWS
+from lifetest_core.formatting import listed
+from lifetest_core.input_limits import MAX_ROWS
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles.header_meanings import Meaning, meaning_of
 from lifetest_core.reading.values.cell_patterns import (
@@ -21,7 +22,6 @@ from lifetest_core.reading.values.cell_patterns import (
     is_number,
     unescaped,
 )
-from lifetest_core.text import listed
 
 TEXT = np.dtypes.StringDType()
 MAX_COLUMNS = 1_000

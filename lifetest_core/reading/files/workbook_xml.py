@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_BYTES
+from lifetest_core.input_limits import MAX_BYTES
 from lifetest_core.reading.files.table import MARGIN_ROWS, MAX_COLUMNS, check_size
 
 ZIP = b"PK\x03\x04"

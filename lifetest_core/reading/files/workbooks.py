@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from lifetest_core.errors import DataError
+from lifetest_core.formatting import listed
 from lifetest_core.reading.files.table import MARGIN_ROWS, Grid, check_size, columns_of, typed_cells
 from lifetest_core.reading.files.workbook_xml import ZIP, Extent, prepared
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.values.cell_patterns import is_value
-from lifetest_core.text import listed
 
 _XLS = b"\xd0\xcf\x11\xe0"
 

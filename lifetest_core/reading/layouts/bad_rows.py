@@ -5,12 +5,12 @@ from collections import Counter
 
 import numpy as np
 
+from lifetest_core.formatting import counted
 from lifetest_core.reading.files.table import Fault, Table
 from lifetest_core.reading.layouts.records import Records
 from lifetest_core.reading.questions import MOST_NAMED, MOST_PROBLEMS_KEPT, BadRows, Problem, first_few
 from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.values.statuses import SURVIVED, status_of
-from lifetest_core.text import counted
 
 
 def kept_rows(roles: Roles, parts: list[Records], shared: list[Fault], notes: list[str]) -> list[np.ndarray]:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifetest_core.limits import MAX_UNITS
+from lifetest_core.formatting import counted
+from lifetest_core.input_limits import MAX_UNITS
 from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.layouts.runouts import marked_sides
 from lifetest_core.reading.questions import MOST_PROBLEMS_KEPT
@@ -22,7 +23,6 @@ from lifetest_core.reading.values.statuses import (
     status_question,
     statuses_in,
 )
-from lifetest_core.text import counted
 
 AT_ZERO = "a failure at time 0"
 _NUMERIC_ROLES = ("time", "lower", "upper", "count", "stresses", "entry", "truncated_above")

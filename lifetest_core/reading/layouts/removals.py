@@ -7,7 +7,7 @@ import numpy as np
 
 from lifetest_core.data.lifedata import Arm, LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_PLANNED_UNITS
+from lifetest_core.input_limits import MAX_PLANNED_UNITS
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles.assignment import Roles

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from lifetest_core.data.lifedata import LifeData
-from lifetest_core.limits import MAX_GROUPS
+from lifetest_core.formatting import counted
+from lifetest_core.input_limits import MAX_GROUPS
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.roles.possible_roles import Answers, lacks_status
 from lifetest_core.reading.values.numbers import Numbers
-from lifetest_core.text import counted
 
 _TIMES_COMPARED = 3
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lifetest_core.errors import DataError
+from lifetest_core.formatting import counted
 from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.layouts.records import AT_ZERO, RecordReader, Records
 from lifetest_core.reading.questions import Question
@@ -15,7 +16,6 @@ from lifetest_core.reading.values.dates import (
     holds_recent_days,
 )
 from lifetest_core.reading.values.statuses import FAILED, LEFT, SURVIVED
-from lifetest_core.text import counted
 
 
 def find_dates(roles: Roles) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
+from lifetest_core.formatting import counted, listed
 from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.layouts.bad_rows import kept_rows
 from lifetest_core.reading.layouts.bounds import bounds_records
@@ -22,7 +23,6 @@ from lifetest_core.reading.questions import first_few
 from lifetest_core.reading.roles.assignment import Roles
 from lifetest_core.reading.roles.mode_column import status_with_modes
 from lifetest_core.reading.values.group_and_mode_names import group_codes, in_order_of_appearance, mode_codes
-from lifetest_core.text import counted, listed
 
 _ROLE_NAMES = {
     "time": "times",

@@ -1,6 +1,6 @@
 """Finding the columns that say under which conditions each unit ran."""
 
-from lifetest_core.limits import MAX_GROUPS
+from lifetest_core.input_limits import MAX_GROUPS
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.roles.assignment import Roles
 

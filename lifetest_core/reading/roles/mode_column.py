@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifetest_core.limits import MAX_GROUPS
+from lifetest_core.input_limits import MAX_GROUPS
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles

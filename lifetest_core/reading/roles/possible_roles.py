@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from lifetest_core.limits import MAX_GROUPS
+from lifetest_core.input_limits import MAX_GROUPS
 from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.options import COLUMN_ARGUMENTS
 from lifetest_core.reading.roles import known_words as known

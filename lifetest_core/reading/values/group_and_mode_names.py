@@ -3,7 +3,7 @@
 import numpy as np
 
 from lifetest_core.errors import DataError
-from lifetest_core.limits import MAX_GROUPS
+from lifetest_core.input_limits import MAX_GROUPS
 from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.questions import first_few
 from lifetest_core.reading.roles import known_words as known

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.errors import DataError
+from lifetest_core.formatting import listed
 from lifetest_core.reading.files.table import Column, cell_text
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.header_meanings import words_in
 from lifetest_core.reading.values.cell_patterns import is_date, is_missing, is_number
-from lifetest_core.text import listed
 
 UNKNOWN, FAILED, SURVIVED, LEFT, INTERVAL = range(5)
 _KIND_NAMES = {FAILED: "failed", SURVIVED: "still running", LEFT: "failed before then", INTERVAL: "failed in between"}

@@ -1,0 +1,1 @@
+"""The dashboard's whole state, and its saved format."""

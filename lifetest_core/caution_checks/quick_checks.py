@@ -1,0 +1,66 @@
+"""Quick checks. Most are worded in `inference.notes` and `bayes.posterior`, since results print them as `notes`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from lifetest_core.bayes.posterior import Posterior, convergence_notes, default_prior_notes
+from lifetest_core.caution_checks.caution import Case, Doubt, Remedy
+from lifetest_core.data.lifedata import LifeData
+from lifetest_core.inference import fit_notes
+from lifetest_core.inference.fit import Fit, maxima_of, method_used
+from lifetest_core.inference.intervals.coverage_shortfall import shortfall
+from lifetest_core.models.parameter_space import Space
+
+
+def few_failures(case: Case) -> Iterator[Doubt]:
+    fitted = case.result
+    if isinstance(fitted, Fit) and (text := shortfall(fitted, case.target, case.method)):
+        mends = method_used(fitted, case.method) != "calibrated"
+        better = "auto" if method_used(fitted, "auto") == "calibrated" else "calibrated"
+        yield Doubt(text, Remedy("Use calibrated intervals", {"method": better}) if mends else None)
+
+
+def not_converged(case: Case) -> Iterator[Doubt]:
+    if isinstance(case.result, Posterior):
+        yield from map(Doubt, convergence_notes(case.result))
+
+
+def default_prior(case: Case) -> Iterator[Doubt]:
+    if isinstance(case.result, Posterior):
+        yield from map(Doubt, default_prior_notes(case.result, has_estimate=case.fit is not None))
+
+
+def boundary(case: Case) -> Iterator[Doubt]:
+    if isinstance(case.result, Fit):
+        yield from map(Doubt, fit_notes.boundary_notes(maxima_of(case.result)))
+
+
+def second_peak(case: Case) -> Iterator[Doubt]:
+    if isinstance(case.result, Fit):
+        yield from map(Doubt, fit_notes.second_peak_notes(maxima_of(case.result)))
+
+
+def acceleration(case: Case) -> Iterator[Doubt]:
+    if isinstance(case.result, Fit) and case.space.stress_names:
+        yield from map(Doubt, case.run("Checking the acceleration", _acceleration_notes, case.result))
+
+
+def _acceleration_notes(fitted: Fit) -> list[str]:
+    return list(fit_notes.acceleration_notes(fitted.data, maxima_of(fitted)))
+
+
+def unit(case: Case) -> Iterator[Doubt]:
+    return map(Doubt, fit_notes.unit_notes(case.space))
+
+
+def pooled(case: Case) -> Iterator[Doubt]:
+    return map(Doubt, case.run("Checking the data", _pooling_notes, case.data, case.space))
+
+
+def _pooling_notes(data: LifeData, space: Space) -> list[str]:
+    return list(fit_notes.pooling_notes(data, space))
+
+
+def no_failures(case: Case) -> Iterator[Doubt]:
+    return map(Doubt, fit_notes.no_failure_notes(case.data, case.space))

@@ -1,0 +1,1 @@
+"""What a planned test is expected to give."""

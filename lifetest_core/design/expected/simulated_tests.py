@@ -1,0 +1,79 @@
+"""A design tried on simulated tests. A seed gives the same units to every design, so figures move smoothly."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifetest_core.autodiff import quiet
+from lifetest_core.data.batch import Points, chunk_sizes
+from lifetest_core.design.expected.information import EXTREME
+from lifetest_core.design.planned_test import Trial, experiment_of, units_of
+from lifetest_core.errors import DataError
+from lifetest_core.inference.maximising.coordinates import Chart
+from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.maxima import maxima_from
+from lifetest_core.input_limits import MAX_REPLICATES, valid_seed, whole
+from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.target_formulas import quantity_of
+from lifetest_core.models.targets import Target
+from lifetest_core.progress import report
+
+_BATCH = 400
+_BATCH_CELLS = 400_000
+_QUICK_COUNTS = (400, 200, 100, 50)
+_QUICK_CELLS = 60_000
+_SLOWER = {"gamma": 8, "burr12_scaled": 4, "generalized_exponential": 2}
+
+
+@dataclass(frozen=True, eq=False)
+class Rehearsal:
+    """`working` holds the estimates of those of the `tests` that have one."""
+
+    space: Space
+    tests: int
+    working: np.ndarray
+
+    @property
+    def without_estimate(self) -> int:
+        return self.tests - len(self.working)
+
+    @quiet
+    def estimates(self, target: Target) -> np.ndarray:
+        return np.array(quantity_of(self.space, target).values(self.working))
+
+    def spread(self, target: Target, level: float) -> tuple[float, float]:
+        """The range of the middle `level` of the estimates; NaN if too few lie beyond it to place its ends."""
+        values = self.estimates(target)
+        if len(values) * (1 - level) / 2 < 1 - 1e-9:
+            return np.nan, np.nan
+        low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], method="inverted_cdf")
+        return float(low), float(high)
+
+
+def quick_count(trial: Trial) -> int:
+    """As many tests as can be fitted while a slider moves. It has few values, since a change of it redraws all."""
+    cost = units_of(trial) * _SLOWER.get(trial.model.family, 1)
+    return next((count for count in _QUICK_COUNTS if count * cost <= _QUICK_CELLS), _QUICK_COUNTS[-1])
+
+
+@quiet
+def rehearse(trial: Trial, tests: int, seed: int) -> Rehearsal:
+    experiment, found = experiment_of(trial), []
+    width = experiment.units
+    sizes = chunk_sizes(whole("tests", tests, 1, MAX_REPLICATES), width, min(_BATCH * width, _BATCH_CELLS))
+    for index, size in enumerate(sizes):
+        report(index / len(sizes))
+        blocks = experiment.run(size, np.random.default_rng([valid_seed(seed), index]))
+        times = [block.rows.time for block in blocks if isinstance(block.rows, Points)]
+        if not all(((own > 0) & (own < np.inf)).all() for own in times):
+            raise DataError(EXTREME)
+        # A test without failures has no estimate, and the solver would spend all its steps finding that out.
+        failing = np.flatnonzero(sum(np.broadcast_to(b.failed, b.rows.count.shape).sum(axis=-1) for b in blocks))
+        if len(failing):
+            chart = Chart(experiment.space, blocks, float(np.log(times[0]).mean()))
+            likelihood = Likelihood(experiment.space, [block.take(failing) for block in blocks], chart)
+            maxima = maxima_from(likelihood, experiment.working)
+            found.append(maxima.working[maxima.found])
+    return Rehearsal(experiment.space, tests, np.vstack([np.zeros((0, len(experiment.working))), *found]))

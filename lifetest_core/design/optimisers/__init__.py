@@ -1,0 +1,1 @@
+"""The best value of each thing that a planner can choose."""

@@ -1,0 +1,165 @@
+"""A test that has not been run, and the same test at another size or length."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lifetest_core.data.lifedata import Arm
+from lifetest_core.models.life_stress_relations import LifeStress
+from lifetest_core.models.model import Model, stress_of
+from lifetest_core.models.stress_models import StepStress
+from lifetest_core.schemes import JointTypeII, UnifiedHybrid
+from lifetest_core.schemes.plans import Plan, arm_label, stations
+from lifetest_core.schemes.progressive import Removing
+from lifetest_core.schemes.removals import PATTERNS, parse, removal_pattern
+from lifetest_core.schemes.scheme import Scheme
+from lifetest_core.schemes.simulation import Experiment
+
+NEVER = 1e200  # as the start of a step
+_TIMES = ("end", "t1", "t2", "after")
+
+
+class Trial(NamedTuple):
+    """The arguments of `simulate`, in order."""
+
+    model: Model
+    truth: Mapping[str, float]
+    plan: Plan
+
+
+def experiment_of(trial: Trial) -> Experiment:
+    """Nobody can choose which unified hybrid case comes up, so a design counts them all."""
+    experiment = Experiment.of(*trial)
+    held = experiment.stations
+    freed = [s._replace(scheme=s.scheme.any_case()) if isinstance(s.scheme, UnifiedHybrid) else s for s in held]
+    return replace(experiment, stations=freed)
+
+
+def schemes_of(trial: Trial) -> dict[Arm, Scheme]:
+    default = stress_of(trial.model).default_arms(list(trial.truth))
+    return {arm: station.scheme for station in stations(trial.plan, default) for arm in station.arms}
+
+
+def sizes_of(trial: Trial) -> dict[Arm, int]:
+    if isinstance(trial.plan, JointTypeII):
+        return dict(trial.plan.n)
+    return {arm: scheme.sizes[0] for arm, scheme in schemes_of(trial).items()}
+
+
+def units_of(trial: Trial) -> int:
+    return sum(sizes_of(trial).values())
+
+
+def arm_name(model: Model, arm: Arm) -> str:
+    """A group's name, or a stress level with its unit."""
+    if isinstance(model.stress, LifeStress) and not isinstance(arm, str | None):
+        return model.stress.label(model.stress.arm(arm)[1])
+    return arm_label(arm)
+
+
+def step_starts(model: Model) -> list[float]:
+    """When each step of stress begins: only 0 if the stress stays as it is."""
+    stress = model.stress
+    if isinstance(stress, StepStress) or (isinstance(stress, LifeStress) and stress.steps):
+        return [span.start for span in stress.spans(None, {})]
+    return [0.0]
+
+
+def with_step_starts(model: Model, starts: Sequence[float]) -> Model:
+    stress = model.stress
+    if isinstance(stress, StepStress):
+        return replace(model, stress=replace(stress, change=starts[1]))
+    if isinstance(stress, LifeStress) and stress.steps:
+        steps = [(start, levels) for start, (_, levels) in zip(starts, stress.steps, strict=True)]
+        return replace(model, stress=replace(stress, steps=steps))
+    return model
+
+
+def least_units(scheme: Scheme) -> int:
+    return 2 if hasattr(scheme, "k") else 1
+
+
+def apportioned(total: int, weights: Sequence[float], least: int = 1) -> list[int]:
+    """Whole numbers of `least` or more that add up to `total`, as nearly in proportion to `weights` as can be."""
+    wanted = total * np.array(weights, dtype=float) / sum(weights)
+    sizes = np.maximum(np.floor(wanted + 1e-9), least)
+    while sizes.sum() < total:
+        sizes[np.argmax(wanted - sizes)] += 1
+    while sizes.sum() > max(total, least * len(sizes)):
+        sizes[np.argmin(np.where(sizes > least, wanted - sizes, np.inf))] -= 1
+    return sizes.astype(int).tolist()
+
+
+def resized(scheme: Scheme, units: int, length: float = 1.0) -> Scheme:
+    """The scheme for `units` units, with the same share of failures and the same pattern of removals.
+
+    `length` multiplies its times, and the cumulative hazard that its failure counts stand for.
+    """
+    before = sum(scheme.sizes)
+    if (units, length) == (before, 1):
+        return scheme
+
+    def rank(old: int, least: int = 1, most: int = units) -> int:
+        return min(max(int(units * (1 - (1 - old / before) ** length) + 0.5 + 1e-9), least), most)
+
+    held = vars(scheme)
+    changes: dict[str, Any] = {name: held[name] * length for name in _TIMES if name in held}
+    if "times" in held:
+        changes["times"] = [time * length for time in held["times"]]
+    if "r" in held:
+        changes["r"] = rank(held["r"], least_units(scheme))
+    if "k" in held:
+        changes["k"] = rank(held["k"], most=changes["r"] - 1)
+    if isinstance(scheme, Removing):
+        changes["removals"] = _spread_alike(parse(scheme.removals), units, rank(len(scheme.removals)))
+    if isinstance(scheme, JointTypeII):
+        return JointTypeII(dict(zip(scheme.n, apportioned(units, scheme.sizes), strict=True)), changes["r"])
+    return replace(scheme, n=units, **changes)  # type: ignore[type-var]
+
+
+def pattern_of(removals: Sequence[int]) -> str | None:
+    """The name of the usual pattern that these removals follow, if any."""
+    units, failures = len(removals) + sum(removals), len(removals)
+    return next((name for name in reversed(PATTERNS) if removal_pattern(units, failures, name) == removals), None)
+
+
+def _spread_alike(removals: tuple[int, ...], units: int, failures: int) -> tuple[int, ...]:
+    if pattern := pattern_of(removals):
+        return removal_pattern(units, failures, pattern)
+    places = np.rint(np.linspace(0, failures - 1, len(removals))).astype(int)
+    running = np.cumsum(np.bincount(places, removals, failures)) * (units - failures) / sum(removals)
+    return tuple(np.diff(np.rint(running), prepend=0).astype(int).tolist())
+
+
+def plan_of(schemes: Mapping[Arm, Scheme]) -> Plan:
+    return schemes[None] if list(schemes) == [None] else dict(schemes)
+
+
+def with_sizes(trial: Trial, sizes: Mapping[Arm, int], length: float = 1.0) -> Trial:
+    """An arm that is new takes the scheme of the arm in its place, or else of the last."""
+    if isinstance(trial.plan, JointTypeII):
+        total = max(sum(sizes.values()), len(trial.plan.n))
+        r = vars(resized(trial.plan, total, length))["r"]
+        return trial._replace(plan=JointTypeII(sizes, min(r, sum(sizes.values()))))
+    known, schemes = schemes_of(trial), {}
+    in_order = list(known.values())
+    for index, (arm, size) in enumerate(sizes.items()):
+        scheme = known.get(arm, in_order[min(index, len(known) - 1)])
+        schemes[arm] = resized(scheme, max(size, least_units(scheme)), length)
+    return trial._replace(plan=plan_of(schemes))
+
+
+def fewest_per_arm(trial: Trial) -> int:
+    return max(map(least_units, schemes_of(trial).values()))
+
+
+def with_units(trial: Trial, units: int, length: float = 1.0) -> Trial:
+    """The test with `units` units in all, shared as before. `length` also moves any stress changes."""
+    sizes = sizes_of(trial)
+    shares = apportioned(units, list(sizes.values()), fewest_per_arm(trial))
+    model = with_step_starts(trial.model, [start * length for start in step_starts(trial.model)])
+    return with_sizes(trial, dict(zip(sizes, shares, strict=True)), length)._replace(model=model)

@@ -1,0 +1,196 @@
+"""The profile likelihood of any quantity: the best likelihood among the parameters that give it a stated value."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lifetest_core.autodiff import Derivatives
+from lifetest_core.inference.maximising.coordinates import Chart
+from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.maxima import Maxima
+from lifetest_core.inference.maximising.newton_solver import Evaluation, Solution, maximise
+from lifetest_core.models.target_formulas import Quantity
+
+_FAR = 25.0  # on the log scale: how far below a small value the search from an estimate of 0 is centred
+_MOST_FAILED_SOLVES = 12
+_ROOT_STEPS = 25
+
+
+class ProfilePoints(NamedTuple):
+    """Linked values of a quantity, each with the best fit that was found at or next to it, in coordinates."""
+
+    linked: np.ndarray
+    x: np.ndarray
+
+
+def quantity_derivatives(chart: Chart, quantity: Quantity, x: np.ndarray) -> Derivatives:
+    place = chart.at(x)
+    return place.in_coordinates(quantity.derivatives(place.working))
+
+
+def _onto(chart: Chart, quantity: Quantity, level: np.ndarray, x: np.ndarray) -> Evaluation:
+    """The linked quantity at nearby points where it equals `level`. A point is NaN where none is found."""
+    if quantity.can_be_zero:
+        working = chart.working(x).copy()
+        working[:, chart.space.free.index(str(quantity.parameter))] = np.exp(level)
+        x = chart.coordinates(working)
+    here = Evaluation(x.copy(), *quantity_derivatives(chart, quantity, x))
+    damping, close = np.ones(len(x)), 1e-10 * (1 + np.abs(level))
+    for _ in range(50):
+        off = np.flatnonzero((np.abs(level - here.value) > close) & (damping > 1e-6))
+        if not len(off):
+            break
+        miss, normal = level[off] - here.value[off], here.gradient[off]
+        steepness = np.sqrt(np.vecdot(normal, normal))
+        moved = here.x[off] + normal * (np.clip(miss / steepness, -8, 8) * damping[off] / steepness)[:, None]
+        trial = Evaluation(moved, *quantity_derivatives(chart, quantity.take(off), moved))
+        nearer = np.abs(level[off] - trial.value) < np.abs(miss)
+        for kept, new in zip(here, trial, strict=True):
+            kept[off[nearer]] = new[nearer]
+        damping[off] = np.where(nearer, np.minimum(1, 2 * damping[off]), damping[off] / 4)
+    here.x[~(np.abs(level - here.value) <= 1e3 * close)] = np.nan
+    return here
+
+
+def constrained(
+    likelihood: Likelihood,
+    quantity: Quantity,
+    level: np.ndarray,
+    start: np.ndarray,
+    members: np.ndarray,
+    steps: int = 60,
+) -> tuple[Solution, np.ndarray]:
+    """The maxima where the linked quantity is `level`, and how fast each rises with that level."""
+    rates, identity = np.full(len(start), np.nan), np.eye(start.shape[1])
+
+    def objective(x: np.ndarray, active: np.ndarray) -> Evaluation:
+        x, _, normal, bend = _onto(likelihood.chart, quantity.take(active), level[active], x)
+        value, gradient, hessian = likelihood.derivatives(x, members[active])
+        steepness = np.vecdot(normal, normal)
+        rates[active] = rate = np.vecdot(gradient, normal) / steepness
+        # Within the surface, the Hessian of the Lagrangian; across it, any curvature that keeps a step from leaving.
+        across = normal[:, :, None] * normal[:, None] / steepness[:, None, None]
+        along = identity - across
+        hessian = along @ (hessian - rate[:, None, None] * bend) @ along - across
+        return Evaluation(x, value, gradient - rate[:, None] * normal, hessian)
+
+    return maximise(objective, start, steps=steps), rates
+
+
+def signed_roots(maxima: Maxima, quantity: Quantity, truth: np.ndarray) -> np.ndarray:
+    """The signed likelihood root of each member at the quantity's true value. `truth` holds working values.
+
+    A member without an estimate counts too: its root lies on the side to which its profile likelihood rises.
+    """
+    members, level = np.arange(len(maxima.x)), quantity.linked(truth)
+    start = _better_starts(maxima, quantity, maxima.likelihood.chart.coordinates(truth[None]))
+    best, rate = constrained(maxima.likelihood, quantity, np.full(len(members), level), start, members, _ROOT_STEPS)
+    side = np.where(maxima.found, level - quantity.linked(maxima.working), -rate)
+    return np.nan_to_num(np.sign(side) * np.sqrt(2 * np.maximum(maxima.loglik - best.value, 0)))
+
+
+def _better_starts(maxima: Maxima, quantity: Quantity, x: np.ndarray) -> np.ndarray:
+    """For each member: `x`, or if it is higher, the best point beside `x` were the likelihood a parabola."""
+    likelihood, (level, normal, _) = maxima.likelihood, quantity_derivatives(maxima.likelihood.chart, quantity, x)
+    heading = np.vecdot(maxima.spread, normal[:, None])
+    guess = maxima.x - heading * (np.vecdot(maxima.x - x, normal) / np.vecdot(heading, normal))[:, None]
+    guess = np.where(maxima.found[:, None], guess, x)
+    guess = _onto(likelihood.chart, quantity, np.repeat(level, len(guess)), guess).x
+    heights = likelihood.values(likelihood.chart.working(np.stack([guess, np.broadcast_to(x, guess.shape)], axis=1)))
+    return np.where((heights[:, 0] > heights[:, 1])[:, None], guess, x)
+
+
+def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np.ndarray) -> ProfilePoints:
+    """The linked values at which the signed root, which rises with them, equals `roots`.
+
+    Infinite where it never does, as far as the profile can be followed, and NaN where it cannot be followed at all.
+    A second peak or a ridge that is high enough adds its own stretch, so that no value the data allows is left out.
+    """
+    result, x = _followed(maxima, quantity, roots, members)
+    side = np.sign(roots)
+    for rival in maxima.rivals(np.nan_to_num(roots * roots).max(initial=0) / 2):
+        left = roots * roots - 2 * (maxima.loglik[0] - rival.loglik[0])
+        own = np.broadcast_to(quantity.linked(rival.working), roots.shape)
+        # A ridge is slow to follow, so it counts only where its own value is not yet covered.
+        some = np.flatnonzero((left > 0) & np.isfinite(result) & (rival.found | (side * (own - result) > 0)))
+        if not len(some):
+            continue
+        if not rival.found[0]:
+            rival = replace(rival, spread=0.01 * np.eye(rival.x.shape[1])[None], found=np.ones(1, dtype=bool))
+        ends = _followed(rival, quantity.take(some), (side * np.sqrt(left))[some], members[some])
+        farther = side[some] * (ends.linked - result[some]) > 0
+        x[some[farther]] = ends.x[farther]
+        result[some] = side[some] * np.fmax.reduce(side[some] * [result[some], own[some], ends.linked])
+    return ProfilePoints(result, x)
+
+
+def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np.ndarray) -> ProfilePoints:
+    """The same, by safeguarded Newton steps outward from one peak of each member.
+
+    Every array has an entry for each of `roots`, and `going` indexes those that are not yet solved.
+    """
+    likelihood, chart = maxima.likelihood, maxima.likelihood.chart
+    side, wanted, inside_x = np.sign(roots), np.abs(roots), maxima.x[members]
+    centre, normal, _ = quantity_derivatives(chart, quantity, inside_x)
+    heading = np.vecdot(maxima.spread[members], normal[:, None])
+    variance = np.vecdot(heading, normal)
+    heading *= (side / variance)[:, None]
+    # Distances run outward from the centre. `inside` and `outside` bracket the answer.
+    distance, inside = wanted * np.sqrt(variance), np.zeros(len(roots))
+    result = np.where((wanted == 0) | ((variance == 0) & (centre < np.inf)), centre, np.nan)
+    if quantity.can_be_zero:
+        zero = np.flatnonzero(centre == -np.inf)
+        result[zero[side[zero] <= 0]] = -np.inf
+        centre[zero] = _near_zero(maxima, quantity, members[zero]) - _FAR
+        distance[zero], inside[zero], heading[zero] = _FAR, _FAR - 3, 0
+    distance = np.minimum(distance, inside + 4 / np.abs(heading).max(axis=1))
+    room = np.where(side > 0, quantity.link.reach[1] - centre, centre - quantity.link.reach[0])
+    distance = np.where(room > inside, np.minimum(distance, room + 1), distance)
+    outside, reached, failed = np.full(len(roots), np.inf), np.zeros(len(roots)), np.zeros(len(roots))
+    latest_x = inside_x.copy()
+    going = np.flatnonzero(np.isnan(result) & maxima.found[members] & np.isfinite(centre + distance))
+    for _ in range(80):
+        if not len(going):
+            break
+        d, low, goal = distance[going], inside[going], wanted[going]
+        start = inside_x[going] + heading[going] * (d - low)[:, None]
+        level = centre[going] + side[going] * d
+        best, rate = constrained(likelihood, quantity.take(going), level, start, members[going])
+        root = np.sqrt(2 * np.maximum(maxima.loglik[members[going]] - best.value, 0))
+        falling = -rate * side[going]
+        newton = d + (goal - root) * root / falling
+        within, beyond = best.settled & (root < goal), best.settled & (root >= goal)
+        failed[going] += ~best.settled
+        latest_x[going[best.settled]] = best.x[best.settled]
+        # After a failed solve, come nearer and trust the last good point rather than the heading.
+        trend = np.nan_to_num((best.x - inside_x[going]) / (d - low)[:, None])
+        heading[going] = np.where(best.settled[:, None], trend * (d > low)[:, None], heading[going] / 2)
+        inside_x[going[within]], inside[going[within]], reached[going[within]] = best.x[within], d[within], d[within]
+        outside[going[beyond]], inside[going[beyond]] = d[beyond], np.where(d > low, low, reached[going])[beyond]
+        farthest = d + 1.5 * np.where(failed[going] > 0, np.abs(d - low), d)
+        low, high = inside[going], outside[going]
+        fallback = np.where(high < np.inf, (low + high) / 2, farthest)
+        following = np.where((newton > low) & (newton < np.minimum(high, farthest)), newton, fallback)
+        distance[going] = np.where(best.settled, following, (low + d) / 2)
+        solved = best.settled & (np.abs(root - goal) < 3e-4) & (falling > 0)
+        pinched = high - low < 1e-9 * high
+        level_off = (high == np.inf) & (np.abs(falling) * (1 + d) < 1e-6) & (d > 5)
+        never = within & ~solved & (level_off | (d > room[going]))
+        ends = np.select([solved, pinched], [newton, high], np.inf)
+        over = solved | pinched | never
+        result[going[over]] = (centre[going] + side[going] * ends)[over]
+        going = going[~over & (np.abs(distance[going] - low) > 1e-10 * d) & (failed[going] < _MOST_FAILED_SOLVES)]
+    # Lost on the way out: the nearest value known to be rejected, if there is one, errs on the safe side.
+    lost = np.isnan(result) & ((reached > 0) | (outside < np.inf))
+    return ProfilePoints(np.where(lost, centre + side * outside, result), latest_x)
+
+
+def _near_zero(maxima: Maxima, quantity: Quantity, members: np.ndarray) -> np.ndarray:
+    """ln of a value that an estimate of exactly 0 can hardly be told from."""
+    index = maxima.likelihood.space.free.index(str(quantity.parameter))
+    x = maxima.x[members]
+    x[:, index] = np.minimum(np.sqrt(maxima.spread[members, index, index]), 0.3 * np.abs(x).max(axis=1) + 0.01)
+    return quantity.linked(maxima.likelihood.chart.working(x))

@@ -1,0 +1,123 @@
+"""Maximum-likelihood estimates of a batch of data sets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.newton_solver import Evaluation, Objective, Solution, maximise
+from lifetest_core.inference.maximising.starting_values import shifted_starts, starts
+
+_SAME_HEIGHT, _HOPELESS = 1e-3, 30.0  # differences of log-likelihood
+
+
+@dataclass(frozen=True)
+class Maxima:
+    """`x` and `spread`, its covariance, are in the chart's coordinates. Only members that are `found` count.
+
+    `searches` holds where every start ended, if this is one data set searched from several.
+    """
+
+    likelihood: Likelihood
+    x: np.ndarray
+    loglik: np.ndarray
+    spread: np.ndarray
+    found: np.ndarray
+    searches: Solution | None = None
+
+    @classmethod
+    def of(cls, likelihood: Likelihood, solution: Solution, searches: Solution | None = None) -> Maxima:
+        x, spread, squared = solution.x, solution.covariance, likelihood.chart.squared
+        if squared.any():  # a search may end on either square root: take the positive one, and its covariances
+            at_zero = squared & (x * x < 1e-8 * np.diagonal(spread, axis1=1, axis2=2))
+            sign = np.where(squared & (x < 0), -1.0, 1.0)
+            x, spread = np.where(at_zero, 0.0, x * sign), spread * sign[:, None] * sign[:, :, None]
+        return cls(likelihood, x, solution.value, spread, solution.found, searches)
+
+    def take(self, members: np.ndarray) -> Maxima:
+        return Maxima(
+            self.likelihood.take(members), *(a[members] for a in (self.x, self.loglik, self.spread, self.found))
+        )
+
+    def rivals(self, drop: float) -> list[Maxima]:
+        """Other peaks, and ridges (which are not `found`), less than `drop` below this maximum. Highest first."""
+        if self.searches is None:
+            return []
+        order = np.argsort(-self.searches.value)
+        heights = self.searches.value[order]
+        distinct = (np.diff(heights, prepend=heights[0]) < -_SAME_HEIGHT) & (heights > self.loglik[0] - drop)
+        return [Maxima.of(self.likelihood, self.searches.take(np.array([index]))) for index in order[distinct]]
+
+    @cached_property
+    def working(self) -> np.ndarray:
+        return self.likelihood.chart.working(self.x)
+
+    @property
+    def on_boundary(self) -> np.ndarray:
+        return ((self.x == 0) & self.likelihood.chart.squared).any(axis=1)
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        """The inverse observed information of the working values. On a boundary it may not exist, and is NaN."""
+        chart = self.likelihood.chart
+        covariance = chart.at(self.x).working_covariance(self.spread)
+        if chart.squared.any() and len(edge := np.flatnonzero(self.on_boundary & self.found)):
+            covariance[edge] = inverse(-self.likelihood.working_derivatives(self.working[edge], edge)[2])
+        return covariance
+
+
+def inverse(information: np.ndarray) -> np.ndarray:
+    """Of each matrix that is positive definite, whatever the scales of its rows; NaN for the others."""
+    scale = np.diagonal(information, axis1=-2, axis2=-1) ** -0.5
+    scale = scale[..., None] * scale[..., None, :]
+    bends, axes = np.linalg.eigh(np.nan_to_num(information * scale, posinf=0, neginf=0))
+    return (axes / np.where(bends > 1e-12, bends, np.nan)[..., None, :]) @ axes.mT * scale
+
+
+def objective_of(likelihood: Likelihood) -> Objective:
+    """Searches from several starts run start by start, each through all the data sets."""
+    return lambda x, places: Evaluation(x, *likelihood.derivatives(x, places % likelihood.size))
+
+
+def maxima_from(likelihood: Likelihood, working: np.ndarray, tolerance: float = 1e-7, steps: int = 100) -> Maxima:
+    """Fit each data set of a batch from working values near its maximum, such as those it was simulated with.
+
+    One without an estimate has the height that its search reached, or the supremum 0 if it has no failures.
+    """
+    start = np.broadcast_to(likelihood.chart.coordinates(working), (likelihood.size, working.shape[-1]))
+    idle = np.broadcast_to(sum(block.failed.sum(axis=-1) for block in likelihood.blocks) == 0, likelihood.size)
+    solution = maximise(objective_of(likelihood), np.where(idle[:, None], np.nan, start), tolerance, steps)
+    solution.value[idle] = 0
+    return Maxima.of(likelihood, solution)
+
+
+def starting_points(likelihood: Likelihood) -> np.ndarray:
+    """Working values to search one data set from."""
+    space = likelihood.space
+    found = starts(space, likelihood.blocks, likelihood.anchor)
+    if not space.fixed:
+        return found
+    others = shifted_starts(space, likelihood.anchor)
+    return np.vstack([found, others[np.argsort(-likelihood.values(others[None])[0])[:2]]])
+
+
+def best_of(searches: Solution, size: int = 1) -> Solution:
+    """The highest search of each of `size` data sets. A peak wins a tie with a ridge."""
+    best = np.argmax((searches.value + 1e-6 * searches.found).reshape(-1, size), axis=0)
+    return searches.take(best * size + np.arange(size))
+
+
+def search(likelihood: Likelihood) -> Maxima:
+    """Fit one data set, from starts of its own."""
+    start = likelihood.chart.coordinates(starting_points(likelihood))
+    searches = maximise(objective_of(likelihood), start, tolerance=1e-11, steps=40)
+    if not searches.found.all():  # a slow search goes on, unless it is far below a peak that another has found
+        hopeful = ~searches.found & (searches.value > searches.value[searches.found].max(initial=-np.inf) - _HOPELESS)
+        if hopeful.any():
+            further = maximise(objective_of(likelihood), searches.x[hopeful], tolerance=1e-11, steps=260)
+            for column, new in zip(searches, further, strict=True):
+                column[hopeful] = new
+    return Maxima.of(likelihood, searches) if len(start) == 1 else Maxima.of(likelihood, best_of(searches), searches)

@@ -1,0 +1,78 @@
+"""How far the data lies from a fitted model, and how often chance alone would put it that far."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from lifetest_core.autodiff import log1mexp, quiet
+from lifetest_core.inference.fit import REPLICATES, Fit, maxima_of, resamples_of
+from lifetest_core.inference.intervals.methods import FEWEST_RESAMPLES
+from lifetest_core.inference.maximising.maxima import Maxima
+from lifetest_core.inference.model_checks.residuals import pooled_residuals
+from lifetest_core.progress import part
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TESTS = ("Kolmogorov-Smirnov", "Anderson-Darling")
+
+
+def distances(maxima: Maxima) -> np.ndarray:
+    """Both statistics, a row each, for a batch of fits.
+
+    They compare the Kaplan-Meier curve of the residuals with the truth as far as any unit was seen, and are the
+    classical statistics if the sample is complete.
+    """
+    likelihood = maxima.likelihood
+    hazard, failed, count = pooled_residuals(likelihood.space, list(likelihood.blocks), maxima.working)
+    hazard = np.clip(hazard, 1e-300, 1e300)
+    hazard = np.where(count > 0, hazard, np.where(count > 0, hazard, 0).max(axis=1, keepdims=True))
+    order = np.lexsort((-failed / np.maximum(count, 1e-300), hazard))  # at a tie, failures come first
+    hazard, failed, count = (np.take_along_axis(column, order, axis=1) for column in (hazard, failed, count))
+    at_risk = np.cumsum(count[:, ::-1], axis=1)[:, ::-1]
+    after = 1 - np.cumprod(1 - failed / np.maximum(at_risk, 1e-300), axis=1)
+    before = np.hstack([np.zeros((len(after), 1)), after[:, :-1]])
+    expected, log_expected = -np.expm1(-hazard), log1mexp(hazard)
+    largest = np.maximum(after - expected, expected - before).max(axis=1)
+    # The integral of (F - u)^2 / (u (1 - u)), in closed form on each stretch where the estimate F is level.
+    weighted = np.vecdot(after[:, :-1] ** 2, np.diff(log_expected))
+    weighted += np.vecdot((1 - before) ** 2, np.diff(hazard, prepend=0))
+    weighted -= np.where(after[:, -1] == 1, log_expected[:, -1] + 1, expected[:, -1])
+    return np.array([largest, count.sum(axis=1) * weighted])
+
+
+@quiet
+def goodness_of_fit(fit: Fit, replicates: int = REPLICATES, seed: int = 0) -> pd.DataFrame:
+    """A row for each test: test, statistic, p_value and note. A p-value that cannot be had is NaN.
+
+    The p-values come from a bootstrap that replays the test and fits each resample anew.
+    """
+    import pandas as pd
+
+    data, observed = fit.data, distances(maxima_of(fit))[:, 0]
+    chances, note = _bootstrap_chances(fit, observed, replicates, seed)
+    rows = [(*row, note) for row in zip(TESTS, observed, chances, strict=True)]
+    if data.exact.all():
+        classical = float(special.kolmogorov(np.sqrt(data.units) * observed[0]))
+        note = "Optimistic: this asymptotic p-value ignores that the parameters were fitted to the same data."
+        rows.append((f"{TESTS[0]}, classical", observed[0], classical, note))
+    return pd.DataFrame(rows, columns=["test", "statistic", "p_value", "note"])
+
+
+def _bootstrap_chances(fit: Fit, observed: np.ndarray, replicates: int, seed: int) -> tuple[np.ndarray, str]:
+    data = fit.data
+    with part(0, 2):
+        resamples = resamples_of(fit, replicates, seed)
+        _ = resamples.failed  # fits them
+    with part(1, 2):
+        again = np.hstack([distances(batch)[:, batch.found] for batch in resamples.batches()])
+    again = again[:, ~np.isnan(again).any(axis=0)]
+    if (used := again.shape[1]) < FEWEST_RESAMPLES:
+        return np.full(2, np.nan), "Too few resamples have an estimate."
+    note = f"From {used:,} resamples" + (f"; {replicates - used:,} more had no estimate." if used < replicates else ".")
+    if len(np.unique(data.lower[data.exact])) < 0.8 * data.count[data.exact].sum():
+        note += " Many failure times are tied. If they were rounded, that alone lowers the p-value."
+    return (1 + (again >= observed[:, None] * (1 - 1e-9)).sum(axis=1)) / (1 + used), note

@@ -1,0 +1,1 @@
+"""What is said about an analysis, on pages and in exports alike."""

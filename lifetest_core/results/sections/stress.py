@@ -1,0 +1,172 @@
+"""How stress shortens life: slopes, acceleration factors, and life at any stress."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from numbers import Real
+
+from lifetest_core.formatting import chance, percent
+from lifetest_core.inference.fit_notes import use_level_notes
+from lifetest_core.inference.intervals.confidence_bands import band_method
+from lifetest_core.inference.intervals.methods import METHODS
+from lifetest_core.models.life_stress_relations import RELATIONS, LifeStress
+from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.targets import AccelerationFactor, Quantile, Reliability, Target
+from lifetest_core.plots import stresses as plots
+from lifetest_core.plots.probability import residuals as residual_plot
+from lifetest_core.results import interval_tables
+from lifetest_core.results.blocks import Answer, Block, Caption, Charts, Notes, Table, frame_of, headed
+from lifetest_core.results.sections import cautions, compare, fit
+from lifetest_core.results.shared_results import Choices, Work
+
+_SLOPE_NAMES = {"arrhenius": "activation energy", "eyring": "activation energy", "inverse_power": "power exponent"}
+
+
+@dataclass(frozen=True)
+class StressChoices(Choices):
+    """Two conditions as levels by name: use conditions, and the highest tested, by default."""
+
+    page = "Stress"
+    service: dict[str, float] = field(default_factory=dict)
+    test: dict[str, float] = field(default_factory=dict)
+
+
+def applies(work: Work) -> bool:
+    return bool(work.space.stress_names)
+
+
+def tested_range(work: Work, stress: LifeStress, name: str) -> tuple[float, float]:
+    if stress.steps:
+        return min(at[name] for _, at in stress.steps), max(at[name] for _, at in stress.steps)
+    return float(work.data.stresses[name].min()), float(work.data.stresses[name].max())
+
+
+def two_conditions(work: Work, stress: LifeStress) -> tuple[dict[str, float], dict[str, float]]:
+    """The condition in service, and the one that is compared with it."""
+    chosen, highest = work.choices(StressChoices), {name: tested_range(work, stress, name)[1] for name in stress.use}
+    service, test = (
+        {name: kept[name] if isinstance(kept.get(name), Real) else level for name, level in default.items()}
+        for kept, default in ((chosen.service, stress.use), (chosen.test, highest))
+    )
+    return service, test
+
+
+def _slope_title(stress: LifeStress, name: str) -> tuple[str, str]:
+    """What engineers call the slope, and its unit."""
+    kind = stress.relations[name]
+    return _SLOPE_NAMES.get(kind, "slope") + f" for {name}" * (len(stress.relations) > 1), " eV" * RELATIONS[
+        kind
+    ].thermal
+
+
+def answer(work: Work) -> Iterator[Block]:
+    stress, found = work.space.stress, interval_tables.confidence(work, work.space.stress_names)
+    fixed = [name in work.space.fixed for name in work.space.stress_names]
+    doubts = ["fixed by you" if held else one.described() for one, held in zip(found, fixed, strict=True)]
+    if not isinstance(stress, LifeStress):
+        effect = "makes units age {} times as fast" if stress.effect == "time" else "multiplies the failure rate by {}"
+        yield Answer(
+            interval_tables.sentence(f"The raised stress {effect.format(chance(found[0].estimate))}", doubts[0])
+        )
+        return
+    titles = [_slope_title(stress, name) for name in stress.relations]
+    said = zip(titles, found, doubts, strict=True)
+    yield Answer(
+        " ".join(
+            interval_tables.sentence(f"The {title} is {chance(one.estimate)}{unit}", doubt)
+            for (title, unit), one, doubt in said
+        )
+    )
+
+
+def _quoted(work: Work) -> dict[str, Target]:
+    stress, share, time = work.space.stress, work.share, work.mission_time
+    if not isinstance(stress, LifeStress):
+        lives = (
+            target for c in work.conditions.values() for target in (Quantile(share, c.at), Reliability(time, c.at))
+        )
+        return {"Acceleration factor": "factor"} | {work.title(target): target for target in lives}
+    service, test = two_conditions(work, stress)
+    quoted: dict[str, Target] = {}
+    for name in stress.relations:
+        title, unit = _slope_title(stress, name)
+        quoted[title[0].upper() + title[1:] + (f" ({unit.strip()})" if unit else "")] = f"slope[{name}]"
+    lives = (target for at in (service, test) for target in (Quantile(share, at), Reliability(time, at)))
+    return quoted | {work.title(target): target for target in (AccelerationFactor(test, service), *lives)}
+
+
+def figures(work: Work) -> Iterator[Block]:
+    quoted, stress = _quoted(work), work.space.stress
+    found = interval_tables.confidence(work, quoted.values())
+    rows = (
+        {
+            "Quantity": title,
+            "Estimate": one.estimate,
+            **interval_tables.limit_columns(work, one),
+            **fit.truth_of(work, target),
+        }
+        for (title, target), one in zip(quoted.items(), found, strict=True)
+    )
+    yield Table("Stress and life", frame_of(rows))
+    yield Caption(
+        f"Intervals: {fit.method_title(work)}." + interval_tables.sides_remark(work) * (work.settings.side != "lower")
+    )
+    notes = interval_tables.remarks(found)
+    if isinstance(stress, LifeStress) and (service := two_conditions(work, stress)[0]) != stress.use:
+        moved = Space(replace(work.model, stress=replace(stress, use=service)), work.data.groups, list(stress.use))
+        notes += [
+            note for note in use_level_notes(work.data, moved) if note not in use_level_notes(work.data, work.space)
+        ]
+    yield Notes(notes)
+
+
+def life_against_stress(work: Work) -> Iterator[Block]:
+    stress, settings = work.space.stress, work.settings
+    if not isinstance(stress, LifeStress):
+        return
+    arguments, method = (work.share, settings.level), band_method(work.fit, settings.method)
+    yield Charts(
+        {
+            f"life against {name}": work.run("Drawing", plots.life_stress, work.fit, name, *arguments, method=method)
+            for name in stress.relations
+        }
+    )
+    yield Caption(
+        f"Shaded: pointwise {percent(settings.level)} confidence bands ({METHODS[method].title}), which widen "
+        f"away from the tested levels."
+        + " In each chart, times are carried to the use level of the other stress." * (len(stress.relations) > 1)
+        + " No unit stayed at one level, so there are no points." * bool(stress.steps)
+    )
+
+
+def paper(work: Work) -> Iterator[Block]:
+    yield from compare.papers(work, [work.fit], "by level")
+
+
+def residuals(work: Work) -> Iterator[Block]:
+    yield Charts({"residuals": work.run("Drawing", residual_plot, work.fit, conditions=fit.drawn_conditions(work))})
+    yield Caption("If the model holds, the points of every level follow the diagonal. One that strays fits badly.")
+
+
+def profile(work: Work) -> Iterator[Block]:
+    yield Charts({"stress profile": work.run("Drawing", plots.stress_profile, work.fit)})
+
+
+PARTS = (
+    answer,
+    cautions.of_fit,
+    life_against_stress,
+    figures,
+    headed("Probability plot", paper),
+    headed("Residuals", residuals),
+    headed("Stress profile", profile),
+)
+
+
+def script(work: Work) -> list[str]:
+    return [
+        "fit = lt.fit(data, model)",
+        *fit.estimating(work, list(_quoted(work).values())),
+        "print(lt.likelihood_ratio_tests(fit).to_string())",
+    ]

@@ -1,0 +1,1 @@
+"""What saved analyses and saved studies share."""

@@ -1,0 +1,110 @@
+"""A model as command-line options."""
+
+from __future__ import annotations
+
+import argparse
+
+from lifetest_core.data.lifedata import LifeData
+from lifetest_core.errors import DataError
+from lifetest_core.families import FAMILIES
+from lifetest_core.formatting import listed
+from lifetest_core.models.life_stress_relations import RELATIONS, TEMPERATURES, LifeStress, header_scale
+from lifetest_core.models.model import Model
+from lifetest_core.models.stress_models import EFFECTS, ConstantStress, Groups, StepStress, Stress
+
+# Each stress model's options. Giving the first of them chooses that model.
+_OPTIONS = {
+    "none": (),
+    "groups": ("shared",),
+    "constant": ("use_group", "effect"),
+    "step": ("change", "effect"),
+    "life": ("relation", "use", "step", "temperature"),
+}
+
+
+def add_to(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("model", "NAME= may be left out where the file has one stress column.").add_argument
+    add(
+        "--family",
+        choices=FAMILIES,
+        default="weibull",
+        metavar="FAMILY",
+        help=f"{', '.join(FAMILIES)} (default: weibull)",
+    )
+    add("--fix", action="append", default=[], metavar="PARAMETER=VALUE", help="hold a parameter; may be repeated")
+    add("--stress", choices=_OPTIONS, help="the stress model (default: the one that the options below belong to)")
+    add("--shared", action="append", metavar="PARAMETER", help="groups: one that all groups share; may be repeated")
+    add("--use-group", metavar="GROUP", help="constant: the group at use conditions (default: use)")
+    add("--change", type=float, metavar="TIME", help="step: when the stress was raised")
+    add("--effect", choices=EFFECTS, help="constant or step: what the stress multiplies (default: time)")
+    add(
+        "--relation",
+        action="append",
+        metavar="NAME=RELATION",
+        help=f"life: {', '.join(RELATIONS)}; one for each stress",
+    )
+    add("--use", action="append", metavar="NAME=LEVEL", help="life: the use level; one for each stress")
+    add("--step", action="append", metavar="START:LEVEL[,LEVEL]", help="life: one step of a profile, from time 0 on")
+    add(
+        "--temperature", choices=TEMPERATURES, help="life: the unit of temperatures (default: the header's, or celsius)"
+    )
+
+
+def model_of(args: argparse.Namespace, data: LifeData) -> Model:
+    given = [name for name in dict.fromkeys(sum(_OPTIONS.values(), ())) if getattr(args, name) is not None]
+    kind = args.stress or next((kind for kind, own in _OPTIONS.items() if own and own[0] in given), "none")
+    if stray := [f"--{name.replace('_', '-')}" for name in given if name not in _OPTIONS[kind]]:
+        raise DataError(f"The stress model '{kind}' has no use for {listed(stray)}. Choose another with --stress.")
+    fixed = {name: _number("--fix", value) for name, value in _pairs("--fix", args.fix, None).items()}
+    return Model(args.family, _stress(kind, args, data), fixed)
+
+
+def _stress(kind: str, args: argparse.Namespace, data: LifeData) -> Stress | None:
+    if kind == "groups":
+        return Groups([name.strip() for names in args.shared or () for name in names.split(",")])
+    if kind == "constant":
+        return ConstantStress(args.use_group or "use", args.effect or "time")
+    if kind == "step":
+        if args.change is None:
+            raise DataError("A step-stress model needs --change, the time at which the stress was raised.")
+        return StepStress(args.change, args.effect or "time")
+    return _life_stress(args, data) if kind == "life" else None
+
+
+def _life_stress(args: argparse.Namespace, data: LifeData) -> LifeStress:
+    if not args.relation or not args.use:
+        raise DataError("A life-stress model needs --relation and --use, as in --relation arrhenius --use 40.")
+    relations = _pairs(
+        "--relation", args.relation, None if len(data.stresses) > 1 else next(iter(data.stresses), "stress")
+    )
+    only = next(iter(relations)) if len(relations) == 1 else None
+    use = {name: _number("--use", level) for name, level in _pairs("--use", args.use, only).items()}
+    steps = [_step(text, list(relations)) for text in args.step] if args.step else None
+    thermal = [name for name, kind in relations.items() if kind in RELATIONS and RELATIONS[kind].thermal]
+    return LifeStress(relations, use, steps, args.temperature or header_scale(thermal) or "celsius")
+
+
+def _step(text: str, names: list[str]) -> tuple[float, dict[str, float]]:
+    start, colon, rest = text.partition(":")
+    if not colon or len(levels := rest.split(",")) != len(names):
+        raise DataError(f"--step needs a start and a level of {listed(names)}, as in 500:80, not {text!r}.")
+    return _number("--step", start), {n: _number("--step", level) for n, level in zip(names, levels, strict=True)}
+
+
+def _pairs(option: str, texts: list[str], only_name: str | None) -> dict[str, str]:
+    pairs = {}
+    for text in texts:
+        given, _, value = text.rpartition("=")
+        if not (name := given or only_name):
+            raise DataError(f"{option} needs a name and a value, as in name={text}.")
+        if name in pairs:
+            raise DataError(f"{option} is given twice for {name}.")
+        pairs[name] = value
+    return pairs
+
+
+def _number(option: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise DataError(f"{option} needs a number, not {text!r}.") from None

@@ -1,1 +1,0 @@
-"""The subcommands of `lifetest`, each listed in `cli.COMMANDS`."""

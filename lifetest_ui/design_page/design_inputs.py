@@ -1,0 +1,210 @@
+"""The inputs that make up the design: the test, the planning values and the model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from lifetest_core.data.lifedata import Arm
+from lifetest_core.design.optimisers.allocation import allocation_words
+from lifetest_core.design.planned_test import (
+    NEVER,
+    Trial,
+    apportioned,
+    arm_name,
+    fewest_per_arm,
+    schemes_of,
+    sizes_of,
+    step_starts,
+    units_of,
+    with_sizes,
+    with_step_starts,
+)
+from lifetest_core.errors import DataError, NoEstimateError
+from lifetest_core.input_limits import MAX_PLANNED_UNITS
+from lifetest_core.models.model import Model
+from lifetest_core.models.stress_models import ConstantStress, StepStress
+from lifetest_core.schemes import JointTypeII, TypeI
+from lifetest_ui.design_page import first_design, kept_designs
+from lifetest_ui.drawing import show
+from lifetest_ui.editors import (
+    Scope,
+    Start,
+    arms_input,
+    model_input,
+    plan_input,
+    starting_truth,
+    truth_input,
+    typical_life,
+    widgets,
+)
+from lifetest_ui.editors.planned_test import still_true
+from lifetest_ui.visitor import state
+
+_KEY, _SHARES = kept_designs.TEST_KEYS, "design shares"
+_LONGER_THAN_MEDIAN = 1.2
+_LAYOUT = """<style>
+@media (min-width: 1051px) {
+  [data-testid="stColumn"]:has(.st-key-design_inputs) {position: sticky; top: 3.8rem; align-self: flex-start}
+}
+@media (max-width: 1050px) {
+  [data-testid="stHorizontalBlock"]:has(.st-key-design_inputs) > [data-testid="stColumn"] {min-width: 100%}
+  :has(> .st-key-design_inputs) {max-height: 340px}
+}
+</style>"""
+
+
+def panel(column: DeltaGenerator) -> DeltaGenerator:
+    """It scrolls by itself and stays on the screen, so that any slider can be moved with any figure in sight."""
+    st.html(_LAYOUT)
+    return column.container(height=640, border=True, key="design_inputs")
+
+
+def _adopt(trial: Trial, source: str) -> Trial:
+    kept_designs.adopt(trial, life=first_design.median_life(trial), source=source)
+    return trial
+
+
+def _opening() -> Trial:
+    with suppress(DataError, NoEstimateError):
+        return _adopt(first_design.fitted_trial(), state.current().name or "your data")
+    return _adopt(first_design.plain_trial(), "")
+
+
+def trial_input(unit: str) -> Trial:
+    with st.container(gap=None):
+        # Few runs fit, so each fit gets a container: its progress bar would shift, and so rebuild, the inputs below.
+        with st.container():
+            before = kept_designs.trial() or _opening()
+        test_tab, values_tab, model_tab = st.tabs(["Test", "Planning values", "Model"])
+    with values_tab, st.container():
+        before = _offer_the_fit(before)
+    units_place, stress_place, shares_place, scheme_place = (test_tab.container() for _ in range(4))
+    life = kept_designs.number("life", 0.0) or first_design.median_life(before)
+    with model_tab:
+        # Without its times, which would look to the editor like a new model each time that their sliders move.
+        untimed = with_step_starts(before.model, range(len(step_starts(before.model))))
+        model = model_input(f"{_KEY}.model", untimed, _scope(life, unit))
+    with stress_place:
+        arms = arms_input(f"{_KEY}.arms", tuple(schemes_of(before)), model)
+    if model.family != before.model.family:
+        life = first_design.median_life(before)
+    with values_tab:
+        help = "On: type each value, of any size. Off: move sliders, which range around the present life."
+        typed = widgets.toggle("Type exact values", "design.typed", False, help)
+        given = still_true(before, model) or starting_truth(model, arms, life)
+        truth = truth_input(f"{_KEY}.truth", given, model, arms, life, typed)
+    median = first_design.median_life(Trial(model, truth, dict.fromkeys(arms, TypeI(1, 1.0))))
+    with stress_place:
+        model = _changes_input(model, truth, before, unit)
+    scope = _scope(typical_life(model, truth, arms), unit)
+    shape = _carried_over(kept_designs.trial("shape") or before, model, truth, arms, scope)
+    with units_place:
+        total = _units_input(shape, units_of(before), scope)
+    with shares_place:
+        sizes = _shares_input(shape, list(sizes_of(before).values()), total) if len(arms) > 1 else {arms[0]: total}
+    sized = with_sizes(shape, sizes)
+    with scheme_place:
+        end = widgets.rounded(_LONGER_THAN_MEDIAN * scope.time_scale)
+        starts = {arm: Start(size, max(1, round(0.8 * size)), end) for arm, size in sizes_of(sized).items()}
+        trial = Trial(model, truth, plan_input(f"{_KEY}.plan", sized.plan, starts, scope))
+    # Sizes are always applied to the plan as last edited, so that rounding does not pile up as a slider moves.
+    shape = shape if trial.plan == sized.plan else trial
+    same_values = (model.family, truth) == (before.model.family, before.truth)
+    kept_designs.keep(
+        trial=trial, shape=shape, life=median if typed else life, source=kept_designs.word("source") * same_values
+    )
+    if sizes_of(trial) != sizes and sizes_of(trial) != sizes_of(before):  # typed removals have set the size
+        kept_designs.keep(shape=trial)
+        widgets.forget(f"{_KEY}.size")
+        st.rerun()
+    return trial
+
+
+def _scope(time_scale: float, unit: str) -> Scope:
+    return replace(Scope.for_planning(time_scale, unit), designing=True)
+
+
+def _offer_the_fit(trial: Trial) -> Trial:
+    show.caption("Your best guess at the life of the product. Every figure on this page assumes it.")
+    help = "Take the model and its estimates from the data that is loaded now."
+    if st.button("Take them from the current fit", "design.from_fit", help, icon=":material/download:"):
+        try:
+            return _adopt(first_design.fitted_trial(trial), state.current().name or "your data")
+        except (DataError, NoEstimateError) as refusal:
+            show.warnings([f"There is no fit to take them from. {refusal}"])
+    return trial
+
+
+def _changes_input(model: Model, truth: Mapping[str, float], before: Trial, unit: str) -> Model:
+    """A slider for each change of stress. Their range follows the life in the first step."""
+    if (steps := len(step_starts(model))) == 1:
+        return model
+    life = typical_life(with_step_starts(model, [NEVER * step for step in range(steps)]), truth, (None,))
+    # A change that comes after the present test has stopped would be a poor first sight.
+    first = 0.6 * min(life, *(vars(scheme).get("end", life) for scheme in schemes_of(before).values()))
+    starts = step_starts(before.model)[:steps]
+    while len(starts) < steps:
+        starts.append(widgets.rounded(1.3 * starts[-1] or first))
+    for step in range(1, steps):
+        label = "Stress raised at time" if isinstance(model.stress, StepStress) else f"Step {step + 1} begins at"
+        help = "At this time all units that are still running move on to the next stress."
+        starts[step] = _scope(life, unit).time_input(label, f"{_KEY}.change.{step}", starts[step], help)
+    return with_step_starts(model, starts)
+
+
+def _carried_over(old: Trial, model: Model, truth: Mapping[str, float], arms: Sequence[Arm], scope: Scope) -> Trial:
+    """The plan of `old` for these arms. A level that has moved keeps its scheme; a joint scheme needs two arms."""
+    schemes = list(schemes_of(old).values())
+    if isinstance(old.plan, JointTypeII):
+        if len(arms) > 1:
+            weights = old.plan.sizes if len(arms) == len(schemes) else [1] * len(arms)
+            sizes = dict(zip(arms, apportioned(units_of(old), weights), strict=True))
+            return Trial(model, truth, JointTypeII(sizes, old.plan.r))
+        schemes = [TypeI(units_of(old), widgets.rounded(_LONGER_THAN_MEDIAN * scope.time_scale))]
+    return Trial(model, truth, {arm: schemes[min(index, len(schemes) - 1)] for index, arm in enumerate(arms)})
+
+
+def _units_input(shape: Trial, units: int, scope: Scope) -> int:
+    arms = len(schemes_of(shape))
+    help = "How many units start the test. Failure counts and removals keep their share as this changes."
+    label, least = "Units" if arms == 1 else "Units in all", arms * fewest_per_arm(shape)
+    return scope.count_input(label, f"{_KEY}.size.units", units, help, least, MAX_PLANNED_UNITS)
+
+
+def _shares_input(shape: Trial, sizes: list[int], total: int) -> dict[Arm, int]:
+    """The shares are held apart from the sizes, which are rounded."""
+    arms, least = list(schemes_of(shape)), fewest_per_arm(shape)
+    weights = st.session_state.get(_SHARES, ())
+    if len(sizes) != len(arms):
+        weights = [1] * len(arms)
+    elif len(weights) != len(arms) or apportioned(sum(sizes), weights, least) != sizes:
+        weights = sizes
+    shares = [100 * weight / sum(weights) for weight in weights]
+    keys = {index: f"{_KEY}.size.share.{len(arms)}.{index}" for index in _adjustable(shape.model, arms)}
+    # A move is taken up before any slider is drawn, since the others must follow it.
+    for index, key in keys.items():
+        if (moved := widgets.moved(key)) is not None:
+            rest = (100 - moved) / (100 - shares[index])
+            shares = [moved if other == index else share * rest for other, share in enumerate(shares)]
+    st.session_state[_SHARES] = shares
+    for index, key in keys.items():
+        name = arm_name(shape.model, arms[index])
+        label = f"Share {'in' if isinstance(arms[index], str) else 'at'} {name}"
+        label = "Share accelerated" if isinstance(shape.model.stress, ConstantStress) else label
+        help = "The share of the units that this group or level gets. The others share the rest as before."
+        widgets.slider(f"{label} (%)", key, min(max(round(shares[index]), 1), 99), help, 1, 99)
+    sized = dict(zip(arms, apportioned(total, shares, least), strict=True))
+    show.caption(f"Units: {allocation_words(with_sizes(shape, sized))}.")
+    return sized
+
+
+def _adjustable(model: Model, arms: list[Arm]) -> list[int]:
+    """With two arms, one share says it all."""
+    if isinstance(model.stress, ConstantStress):
+        return [index for index, arm in enumerate(arms) if arm != model.stress.use]
+    return list(range(len(arms))) if len(arms) > 2 else [1]

@@ -1,0 +1,74 @@
+"""The design in hand and the pinned ones. They are kept in the analysis, so that they are saved with it."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from lifetest_core.design.planned_test import Trial, experiment_of
+from lifetest_core.errors import DataError
+from lifetest_core.models.targets import Quantile
+from lifetest_ui.editors import widgets
+from lifetest_ui.visitor import state
+
+PAGE = "design"
+TEST_KEYS = "design.test"  # of the inputs that make up the trial
+MOST_PINS = 8
+
+
+class Brief(NamedTuple):
+    """What every view needs: the design, and the B-life and confidence level that it is judged by."""
+
+    trial: Trial
+    target: Quantile
+    level: float
+    unit: str
+
+
+def _checked(kept: Any) -> Trial | None:
+    """A saved file may have been edited by hand."""
+    try:
+        experiment_of(trial := Trial(*kept))
+    except (DataError, TypeError):
+        return None
+    return trial
+
+
+def trial(name: str = "trial") -> Trial | None:
+    return _checked(state.choices(PAGE).get(name))
+
+
+def number(name: str, usual: float, above: float = 0.0, below: float = 1e100) -> float:
+    kept = state.choices(PAGE).get(name)
+    return float(kept) if isinstance(kept, int | float) and above < kept < below else usual
+
+
+def word(name: str, usual: str = "") -> str:
+    kept = state.choices(PAGE).get(name)
+    return kept if isinstance(kept, str) else usual
+
+
+def keep(**values: Any) -> None:
+    state.remember(PAGE, **{name: tuple(v) if isinstance(v, Trial) else v for name, v in values.items()})
+
+
+def adopt(new: Trial, **others: Any) -> None:
+    """Replace the design, and have every input follow. Call it from a callback, or rerun after it."""
+    keep(trial=new, shape=new, **others)
+    widgets.forget(TEST_KEYS)
+
+
+def pins() -> dict[str, Trial]:
+    kept = state.choices(PAGE).get("pins")
+    found = {str(name): _checked(pinned) for name, pinned in kept.items()} if isinstance(kept, dict) else {}
+    return {name: pinned for name, pinned in list(found.items())[:MOST_PINS] if pinned}
+
+
+def pin(new: Trial) -> None:
+    pinned = pins()
+    if new not in pinned.values() and len(pinned) < MOST_PINS:
+        name = next(name for letter in "ABCDEFGH" if (name := f"Design {letter}") not in pinned)
+        keep(pins=dict(sorted((pinned | {name: new}).items())))
+
+
+def unpin(name: str) -> None:
+    keep(pins={other: pinned for other, pinned in pins().items() if other != name})

@@ -1,0 +1,1 @@
+"""Putting text, tables and charts on a page."""

@@ -1,0 +1,26 @@
+"""Editors for the parts of an analysis. Each takes a key and the present value, and returns the edited one.
+
+An editor draws all its inputs before it raises DataError for values that make no sense together.
+"""
+
+from lifetest_ui.editors.model import family_input, model_input
+from lifetest_ui.editors.plan import plan_input
+from lifetest_ui.editors.planned_test import Trial, arms_input, arms_of, trial_input
+from lifetest_ui.editors.scope import Scope, Start, starts_for
+from lifetest_ui.editors.true_values import starting_truth, truth_input, typical_life
+
+__all__ = [
+    "Scope",
+    "Start",
+    "Trial",
+    "arms_input",
+    "arms_of",
+    "family_input",
+    "model_input",
+    "plan_input",
+    "starting_truth",
+    "starts_for",
+    "trial_input",
+    "truth_input",
+    "typical_life",
+]
