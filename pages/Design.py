@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lifetest_core.design.expected.expectations import outlook
+from lifetest_core.design.expected.expectations import expectations
 from lifetest_ui.design_page import (
     compare_view,
     design_inputs,
@@ -28,11 +28,11 @@ with frame.page("Design") as analysis:
     inputs = design_inputs.panel(left)
     with right, frame.section():
         with inputs:
-            trial = design_inputs.trial_input(analysis.source.unit)
+            trial = design_inputs.planned_test_input(analysis.source.unit)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             brief = headline.brief_input(trial, analysis.source.unit)
             headline.actions(brief)
-        expected = compute.run("Working out the design", outlook, trial)
+        expected = compute.run("Working out the design", expectations, trial)
         with head, frame.section():
             headline.lead(brief, expected)
         help = "See what this test would give, find a better one, size and cost it, or compare it with pinned ones."

@@ -17,7 +17,7 @@ from lifetest_core.inference.fit import REPLICATES
 from lifetest_core.inference.intervals.interval import SIDES
 from lifetest_core.inference.intervals.methods import FEWEST_RESAMPLES, METHODS
 from lifetest_core.models.model import Model, family_of
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.saving.model_encoding import decoded, encoded
 from lifetest_core.schemes.plans import Plan, censor, recorded_under, stations
 
@@ -136,9 +136,9 @@ class Analysis:
         return censor(self.source, self.plan, self.censor_seed)
 
     @property
-    def space(self) -> Space:
+    def space(self) -> ParameterSpace:
         """The model's parameters for this data. Raises DataError if the two do not suit each other."""
-        return Space(self.model, self.data.groups, list(self.data.stresses))
+        return ParameterSpace(self.model, self.data.groups, list(self.data.stresses))
 
     @property
     def known_truth(self) -> dict[str, float] | None:

@@ -11,7 +11,7 @@ from lifetest_core.autodiff import Value, exp, log
 from lifetest_core.bayes.priors import Between, Gamma, LogNormal, Normal, Prior, Priors
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import listed
-from lifetest_core.inference.maximising.coordinates import Chart
+from lifetest_core.inference.maximising.coordinates import Coordinates
 
 _SHAPE_WIDTH, _SCALE_WIDTH = 2.5, 5.0
 _RATE_SHAPE, _RATE_RATE = 0.5, 0.02
@@ -20,8 +20,8 @@ _RATE_SHAPE, _RATE_RATE = 0.5, 0.02
 class JointPrior:
     """A default prior is on the parameter in the chart's units, so that no unit of time or stress changes it."""
 
-    def __init__(self, chart: Chart, priors: Priors | None) -> None:
-        self.chart, self.space = chart, chart.space
+    def __init__(self, coordinates: Coordinates, priors: Priors | None) -> None:
+        self.coordinates, self.space = coordinates, coordinates.space
         if not isinstance(priors, Mapping | None):
             raise DataError('priors must map parameters to priors, as in {"shape": priors.Gamma(2, 1)}.')
         given = self.space.by_name(priors or {}, "priors")
@@ -59,7 +59,7 @@ class JointPrior:
         if parameter.domain == "non_negative":
             return Gamma(_RATE_SHAPE, _RATE_RATE)
         if parameter.domain == "real":
-            return Normal(0, _SCALE_WIDTH / self.chart.spreads.get(name, 1))
+            return Normal(0, _SCALE_WIDTH / self.coordinates.spreads.get(name, 1))
         sets_the_scale = parameter.time_power or (self.space.family.unit_note and name not in self.space.stress_names)
         return LogNormal(0, _SCALE_WIDTH if sets_the_scale else _SHAPE_WIDTH)
 
@@ -77,7 +77,7 @@ class JointPrior:
             x = exp(named[name]) if domain == "positive" else named[name]
             logs = {giver: self._log(giver, named) for giver in self.rate_givers}
             return self.given[name].log_density(x, self._log(name, named), logs)
-        shift = self.chart.shift(name, named)
+        shift = self.coordinates.shift(name, named)
         if domain == "real":
             return self.defaults[name].log_density(named[name] - shift, None, {})
         relative = self._log(name, named) - shift
@@ -90,7 +90,7 @@ class JointPrior:
         """The parameters that lie where their default prior is no longer weak."""
         named, far = self.space.named(working), []
         for name, prior in self.defaults.items():
-            shift = self.chart.shift(name, named)
+            shift = self.coordinates.shift(name, named)
             if isinstance(prior, Gamma):
                 distance = np.sqrt(2 * _RATE_RATE * named[name] * np.exp(-shift))
             else:
@@ -102,9 +102,9 @@ class JointPrior:
         if name in self.stated:
             return self.stated[name].describe()
         prior, power = self.defaults[name], self.space.parameters[name].time_power
-        if isinstance(power, str) or (power and self.chart.centres):
+        if isinstance(power, str) or (power and self.coordinates.centres):
             return f"Default: {prior.describe()}, with time in units of the typical life in the test"
-        shift = power * self.chart.log_time
+        shift = power * self.coordinates.log_time
         if isinstance(prior, Gamma):
             prior = Gamma(prior.shape, _RATE_RATE * np.exp(-shift))
         elif isinstance(prior, Normal):

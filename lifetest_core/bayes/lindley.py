@@ -25,7 +25,7 @@ class Expansion:
 
     def __init__(self, maxima: Maxima, priors: Priors | None) -> None:
         self.maxima, self.space = maxima, maxima.likelihood.space
-        self.prior = JointPrior(maxima.likelihood.chart, priors)
+        self.prior = JointPrior(maxima.likelihood.coordinates, priors)
         members, size = maxima.x.shape
         self.covariance = np.where((maxima.found & ~maxima.on_boundary)[:, None, None], maxima.covariance, np.nan)
         pull = dense(self.prior.log_density(self.space.named(maxima.working, derivatives=True)), (members,), size)[1]

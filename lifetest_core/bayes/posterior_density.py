@@ -7,7 +7,7 @@ import numpy as np
 from lifetest_core.autodiff import Value, dense, exp, lifted, softplus
 from lifetest_core.bayes.joint_prior import JointPrior
 from lifetest_core.bayes.priors import Priors
-from lifetest_core.inference.maximising.coordinates import Place
+from lifetest_core.inference.maximising.coordinates import CoordinatePoints
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.inference.maximising.newton_solver import Evaluation, Solution, maximise
 
@@ -35,14 +35,14 @@ class Density:
     """A coordinate is a parameter's logarithm, or the parameter if it can be negative, stretched past any bounds."""
 
     def __init__(self, likelihood: Likelihood, priors: Priors | None) -> None:
-        self.likelihood, self.space, self.chart = likelihood, likelihood.space, likelihood.chart
-        self.prior = JointPrior(self.chart, priors)
+        self.likelihood, self.space, self.coordinates = likelihood, likelihood.space, likelihood.coordinates
+        self.prior = JointPrior(self.coordinates, priors)
         self.domains = {name: self.space.parameters[name].domain for name in self.space.free}
         self.bounds = {}
         for name, domain in self.domains.items():
             low, high = self.prior.support(name) if domain == "real" else np.log(self.prior.support(name))
             if np.isfinite(low) or np.isfinite(high):
-                self.bounds[name] = float(low), float(high), 1 / self.chart.spreads.get(name, 1)
+                self.bounds[name] = float(low), float(high), 1 / self.coordinates.spreads.get(name, 1)
 
     def _named(self, z: np.ndarray, derivatives: bool = False) -> tuple[dict[str, Value], Value]:
         """Working values by name, and ln of the Jacobian from coordinates to natural parameters."""
@@ -53,7 +53,7 @@ class Density:
                 value, log_slope = _bounded(named[name], *self.bounds[name])
                 jacobian = jacobian + log_slope
             else:
-                value = named[name] * (1 / self.chart.spreads.get(name, 1)) + self.chart.shift(name, named)
+                value = named[name] * (1 / self.coordinates.spreads.get(name, 1)) + self.coordinates.shift(name, named)
             if self.domains[name] != "real":
                 jacobian = jacobian + value
             named[name] = exp(value) if self.domains[name] == "non_negative" else value
@@ -65,14 +65,14 @@ class Density:
     def working(self, z: np.ndarray) -> np.ndarray:
         return self._stacked(self._named(z)[0])
 
-    def coordinates(self, working: np.ndarray) -> np.ndarray:
+    def coordinates_of(self, working: np.ndarray) -> np.ndarray:
         named, columns = self.space.named(working), {}
         for name, domain in self.domains.items():
             value = np.log(named[name]) if domain == "non_negative" else named[name]
             if name in self.bounds:
                 columns[name] = _unbounded(value, *self.bounds[name])
             else:
-                value = (value - self.chart.shift(name, named)) * self.chart.spreads.get(name, 1)
+                value = (value - self.coordinates.shift(name, named)) * self.coordinates.spreads.get(name, 1)
                 columns[name] = np.where(value == -np.inf, -3.0, value)
         return self._stacked(columns)
 
@@ -90,7 +90,7 @@ class Density:
             if held is not None:  # beside a huge curvature, rounding would let it drift
                 z = np.where(np.arange(z.shape[1]) == held, start[active], z)
             named, jacobian = self._named(z[0] if len(z) == 1 else z, derivatives=True)
-            place = Place(z, [lifted(named[name]) for name in self.space.free])
+            place = CoordinatePoints(z, [lifted(named[name]) for name in self.space.free])
             from_data = place.in_coordinates(self.likelihood.working_derivatives(place.working, owners[active]))
             from_prior = dense(self.prior.log_density(named) + jacobian, z.shape[:1], z.shape[1])
             value, gradient, hessian = (a + b for a, b in zip(from_data, from_prior, strict=True))

@@ -11,7 +11,7 @@ import numpy as np
 from lifetest_core.bayes.posterior import Posterior, density_of, median_working
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.inference.fit import REPLICATES, Fit, maxima_of, space_of
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.targets import Target
 from lifetest_core.progress import directly
 
@@ -61,7 +61,7 @@ class Case:
         return self.result.data
 
     @property
-    def space(self) -> Space:
+    def space(self) -> ParameterSpace:
         return space_of(self.result) if isinstance(self.result, Fit) else density_of(self.result).space
 
     @property

@@ -13,7 +13,7 @@ from lifetest_core.data.lifedata import LifeData
 from lifetest_core.formatting import counted, figure, plain, with_unit
 from lifetest_core.inference.fit import Fit, maxima_of, space_of
 from lifetest_core.models.accelerated_life import Life
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.stress_models import Condition
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import LifeTarget, Quantile, Target
@@ -61,7 +61,7 @@ class Reach(NamedTuple):
 
 
 @quiet
-def reach_of(data: LifeData, space: Space, working: np.ndarray, at: Condition) -> Reach:
+def reach_of(data: LifeData, space: ParameterSpace, working: np.ndarray, at: Condition) -> Reach:
     named, (own, spans) = space.named(working), space.locate(at)
     first, oldest, units = np.inf, 0.0, 0
     for group, rows in data.rows_by_group().items():

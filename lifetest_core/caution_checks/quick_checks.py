@@ -10,7 +10,7 @@ from lifetest_core.data.lifedata import LifeData
 from lifetest_core.inference import fit_notes
 from lifetest_core.inference.fit import Fit, maxima_of, method_used
 from lifetest_core.inference.intervals.coverage_shortfall import shortfall
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 
 
 def few_failures(case: Case) -> Iterator[Doubt]:
@@ -58,7 +58,7 @@ def pooled(case: Case) -> Iterator[Doubt]:
     return map(Doubt, case.run("Checking the data", _pooling_notes, case.data, case.space))
 
 
-def _pooling_notes(data: LifeData, space: Space) -> list[str]:
+def _pooling_notes(data: LifeData, space: ParameterSpace) -> list[str]:
     return list(fit_notes.pooling_notes(data, space))
 
 

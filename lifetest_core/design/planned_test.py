@@ -23,7 +23,7 @@ NEVER = 1e200  # as the start of a step
 _TIMES = ("end", "t1", "t2", "after")
 
 
-class Trial(NamedTuple):
+class PlannedTest(NamedTuple):
     """The arguments of `simulate`, in order."""
 
     model: Model
@@ -31,7 +31,7 @@ class Trial(NamedTuple):
     plan: Plan
 
 
-def experiment_of(trial: Trial) -> Experiment:
+def experiment_of(trial: PlannedTest) -> Experiment:
     """Nobody can choose which unified hybrid case comes up, so a design counts them all."""
     experiment = Experiment.of(*trial)
     held = experiment.stations
@@ -39,18 +39,18 @@ def experiment_of(trial: Trial) -> Experiment:
     return replace(experiment, stations=freed)
 
 
-def schemes_of(trial: Trial) -> dict[Arm, Scheme]:
+def schemes_of(trial: PlannedTest) -> dict[Arm, Scheme]:
     default = stress_of(trial.model).default_arms(list(trial.truth))
     return {arm: station.scheme for station in stations(trial.plan, default) for arm in station.arms}
 
 
-def sizes_of(trial: Trial) -> dict[Arm, int]:
+def sizes_of(trial: PlannedTest) -> dict[Arm, int]:
     if isinstance(trial.plan, JointTypeII):
         return dict(trial.plan.n)
     return {arm: scheme.sizes[0] for arm, scheme in schemes_of(trial).items()}
 
 
-def units_of(trial: Trial) -> int:
+def units_of(trial: PlannedTest) -> int:
     return sum(sizes_of(trial).values())
 
 
@@ -139,7 +139,7 @@ def plan_of(schemes: Mapping[Arm, Scheme]) -> Plan:
     return schemes[None] if list(schemes) == [None] else dict(schemes)
 
 
-def with_sizes(trial: Trial, sizes: Mapping[Arm, int], length: float = 1.0) -> Trial:
+def with_sizes(trial: PlannedTest, sizes: Mapping[Arm, int], length: float = 1.0) -> PlannedTest:
     """An arm that is new takes the scheme of the arm in its place, or else of the last."""
     if isinstance(trial.plan, JointTypeII):
         total = max(sum(sizes.values()), len(trial.plan.n))
@@ -153,11 +153,11 @@ def with_sizes(trial: Trial, sizes: Mapping[Arm, int], length: float = 1.0) -> T
     return trial._replace(plan=plan_of(schemes))
 
 
-def fewest_per_arm(trial: Trial) -> int:
+def fewest_per_arm(trial: PlannedTest) -> int:
     return max(map(least_units, schemes_of(trial).values()))
 
 
-def with_units(trial: Trial, units: int, length: float = 1.0) -> Trial:
+def with_units(trial: PlannedTest, units: int, length: float = 1.0) -> PlannedTest:
     """The test with `units` units in all, shared as before. `length` also moves any stress changes."""
     sizes = sizes_of(trial)
     shares = apportioned(units, list(sizes.values()), fewest_per_arm(trial))

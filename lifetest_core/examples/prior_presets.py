@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lifetest_core.bayes.priors import Gamma, Reciprocal
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 
 
 @dataclass(frozen=True)
@@ -16,11 +16,11 @@ class PriorPreset:
     priors: Mapping[str, Any]
     note: str
 
-    def suits(self, space: Space) -> bool:
+    def suits(self, space: ParameterSpace) -> bool:
         needed = [part for prior in self.priors.values() for part in vars(prior).values() if isinstance(part, str)]
         return space.family.name in self.families and all(name in space.free for name in needed)
 
-    def for_model(self, space: Space) -> dict[str, Any]:
+    def for_model(self, space: ParameterSpace) -> dict[str, Any]:
         """The priors of those parameters that the model estimates, under its own names."""
         return {name: self.priors[stem] for name in space.free if (stem := name.partition("[")[0]) in self.priors}
 

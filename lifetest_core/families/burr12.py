@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.autodiff import Value, exp, log_gamma, softplus, value_of, where
-from lifetest_core.families.family import Anchor, Family, Parameter, log_expm1
+from lifetest_core.families.family import Family, Parameter, WeibullLine, log_expm1
 
 
 class Burr12(Family):
@@ -33,9 +33,9 @@ class Burr12(Family):
     def log_time(self, hazard: Any, log_alpha: Value, log_beta: Value) -> Value:
         return log_expm1(hazard * exp(-log_beta)) * exp(-log_alpha)
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
-        alphas = anchor.slope * np.array([1, 0.2, 8])
-        return list(zip(np.log(alphas), anchor.log_hazard - np.log(softplus(alphas * anchor.s)), strict=True))
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        alphas = line.slope * np.array([1, 0.2, 8])
+        return list(zip(np.log(alphas), line.log_hazard - np.log(softplus(alphas * line.s)), strict=True))
 
     def log_mean(self, log_alpha: Value, log_beta: Value) -> Value:
         spread, beta = exp(-log_alpha), exp(log_beta)

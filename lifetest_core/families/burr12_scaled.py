@@ -6,7 +6,7 @@ import numpy as np
 
 from lifetest_core.autodiff import Value
 from lifetest_core.families.burr12 import Burr12
-from lifetest_core.families.family import Anchor, Family, Parameter
+from lifetest_core.families.family import Family, Parameter, WeibullLine
 
 _UNSCALED = Burr12()
 
@@ -28,15 +28,15 @@ class Burr12Scaled(Family):
     def log_time(self, hazard: Any, log_alpha: Value, log_beta: Value, log_scale: Value) -> Value:
         return log_scale + _UNSCALED.log_time(hazard, log_alpha, log_beta)
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
         def given(log_beta: float) -> tuple[float, ...]:
-            location, spread = anchor.location_and_spread(lambda hazard: self.log_time(hazard, 0, log_beta, 0))
+            location, spread = line.location_and_spread(lambda hazard: self.log_time(hazard, 0, log_beta, 0))
             return -np.log(spread), log_beta, location
 
-        alpha = 300 * anchor.slope
-        rate = np.exp(anchor.log_hazard) / max(anchor.s - anchor.earliest, 0.1 / anchor.slope)
-        near_pareto = (np.log(alpha), np.log(rate / alpha), anchor.earliest - 4 / alpha)
-        return [given(0), given(3), given(anchor.log_hazard - 1), near_pareto]
+        alpha = 300 * line.slope
+        rate = np.exp(line.log_hazard) / max(line.s - line.earliest, 0.1 / line.slope)
+        near_pareto = (np.log(alpha), np.log(rate / alpha), line.earliest - 4 / alpha)
+        return [given(0), given(3), given(line.log_hazard - 1), near_pareto]
 
     def log_mean(self, log_alpha: Value, log_beta: Value, log_scale: Value) -> Value:
         return log_scale + _UNSCALED.log_mean(log_alpha, log_beta)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.autodiff import Value, exp
-from lifetest_core.families.family import Anchor, Family, Parameter
+from lifetest_core.families.family import Family, Parameter, WeibullLine
 
 
 class Exponential(Family):
@@ -20,8 +20,8 @@ class Exponential(Family):
     def log_time(self, hazard: Any, log_scale: Value) -> Value:
         return log_scale + np.log(hazard)
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
-        return [(anchor.s - anchor.log_hazard / max(anchor.slope, 1),)]
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        return [(line.s - line.log_hazard / max(line.slope, 1),)]
 
     def log_mean(self, log_scale: Value) -> Value:
         return log_scale

@@ -25,7 +25,7 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Anchor:
+class WeibullLine:
     """The data as a line on Weibull paper: through (`s`, `log_hazard`) with `slope`. Fits start from it."""
 
     s: float
@@ -59,7 +59,7 @@ class Family(ABC):
         """The s at which H reaches `hazard`."""
 
     @abstractmethod
-    def starts(self, anchor: Anchor) -> Sequence[tuple[float, ...]]:
+    def starts(self, line: WeibullLine) -> Sequence[tuple[float, ...]]:
         """Working parameters to search from: several if the likelihood can have several peaks."""
 
     def log_mean(self, *working: Any, **_: Any) -> Value | None:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from lifetest_core.autodiff import Value, differenced, exp, log_gamma
-from lifetest_core.families.family import Anchor, Family, Parameter
+from lifetest_core.families.family import Family, Parameter, WeibullLine
 
 
 def _cumulative_hazard(log_shape: Any, standardised: Any) -> Any:
@@ -44,9 +44,9 @@ class Gamma(Family):
         x[late] = special.gammainccinv(shape[late], np.exp(-hazard[late]))
         return log_scale + np.where(x > 1e-30, np.log(x), (np.log(failed) + special.gammaln(shape + 1)) / shape)
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
-        log_shape = np.log(anchor.slope) * (1.8 if anchor.slope > 1 else 1)
-        return [(log_shape, anchor.s - self.log_time(np.exp(anchor.log_hazard), log_shape, 0))]
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        log_shape = np.log(line.slope) * (1.8 if line.slope > 1 else 1)
+        return [(log_shape, line.s - self.log_time(np.exp(line.log_hazard), log_shape, 0))]
 
     def log_mean(self, log_shape: Value, log_scale: Value) -> Value:
         return log_shape + log_scale

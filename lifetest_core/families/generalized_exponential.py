@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.autodiff import Value, exp, log, log1mexp, log_extreme_cdf, value_of, where
-from lifetest_core.families.family import Anchor, Family, Parameter
+from lifetest_core.families.family import Family, Parameter, WeibullLine
 
 
 class GeneralizedExponential(Family):
@@ -28,6 +28,6 @@ class GeneralizedExponential(Family):
         log_log = np.where(hazard > 40, -hazard, np.log(-log1mexp(hazard))) - log_shape
         return log_scale + np.where(log_log > 3.7, -np.exp(log_log), np.log(-log_extreme_cdf(log_log)))
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
-        log_shape = np.log(anchor.slope) + 0.6 * max(anchor.slope - 1, 0)
-        return [(log_shape, anchor.s - self.log_time(np.exp(anchor.log_hazard), log_shape, 0))]
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        log_shape = np.log(line.slope) + 0.6 * max(line.slope - 1, 0)
+        return [(log_shape, line.s - self.log_time(np.exp(line.log_hazard), log_shape, 0))]

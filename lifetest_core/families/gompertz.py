@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.autodiff import Value, exp, log, log1mexp, value_of, where
-from lifetest_core.families.family import Anchor, Family, Parameter
+from lifetest_core.families.family import Family, Parameter, WeibullLine
 
 
 class Gompertz(Family):
@@ -28,7 +28,7 @@ class Gompertz(Family):
         z = without_growth + np.log(growth)
         return np.where(z < -36, without_growth, np.log(np.logaddexp(0, z) / growth))
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
-        x = max(anchor.slope - 1 / anchor.slope, 0.2)  # growth times the anchor's time, for about its slope
-        level = anchor.log_hazard - anchor.s
-        return [(level - x - np.log(-np.expm1(-x) / x), x * np.exp(-anchor.s)), (level, 0.0)]
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        x = max(line.slope - 1 / line.slope, 0.2)  # growth times the anchor's time, for about its slope
+        level = line.log_hazard - line.s
+        return [(level - x - np.log(-np.expm1(-x) / x), x * np.exp(-line.s)), (level, 0.0)]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.autodiff import Value, exp, log1mexp, log_extreme_cdf, log_gamma
-from lifetest_core.families.family import Anchor, Family, Parameter
+from lifetest_core.families.family import Family, Parameter, WeibullLine
 
 
 def _standard_time(hazard: Any) -> Any:
@@ -29,8 +29,8 @@ class Gumbel2(Family):
     def log_time(self, hazard: Any, log_alpha: Value, log_beta: Value) -> Value:
         return (log_beta + _standard_time(hazard)) * exp(-log_alpha)
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
-        location, spread = anchor.location_and_spread(_standard_time)
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        location, spread = line.location_and_spread(_standard_time)
         return [(-np.log(spread), location / spread)]
 
     def log_mean(self, log_alpha: Value, log_beta: Value) -> Value:

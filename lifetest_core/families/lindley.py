@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.autodiff import Value, exp, log, softplus
-from lifetest_core.families.family import Anchor, Family, Parameter
+from lifetest_core.families.family import Family, Parameter, WeibullLine
 
 
 class Lindley(Family):
@@ -27,8 +27,8 @@ class Lindley(Family):
             x = x - (x - np.log1p(x / (1 + theta)) - hazard) * (1 + theta + x) / (theta + x)
         return np.log(x) - log_theta
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
-        return [(anchor.log_hazard / max(anchor.slope, 1) - anchor.s,)]
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        return [(line.log_hazard / max(line.slope, 1) - line.s,)]
 
     def log_mean(self, log_theta: Value) -> Value:
         return log(exp(log_theta) + 2) - log_theta - softplus(log_theta)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.autodiff import Value, exp, log, sqrt
-from lifetest_core.families.family import Anchor, Family, Parameter
+from lifetest_core.families.family import Family, Parameter, WeibullLine
 
 
 class LinearExponential(Family):
@@ -24,7 +24,7 @@ class LinearExponential(Family):
     def log_time(self, hazard: Any, a: Value, b: Value) -> Value:
         return np.log(2 * hazard) - log(a + sqrt(a * a + 2 * b * hazard))
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
-        wear = np.clip(anchor.slope - 1, 0.1, 0.9)
-        rate = np.exp(anchor.log_hazard - anchor.s)
-        return [((1 - wear) * rate, 2 * wear * rate * np.exp(-anchor.s))]
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        wear = np.clip(line.slope - 1, 0.1, 0.9)
+        rate = np.exp(line.log_hazard - line.s)
+        return [((1 - wear) * rate, 2 * wear * rate * np.exp(-line.s))]

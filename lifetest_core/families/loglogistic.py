@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.autodiff import Value, exp, log_gamma, softplus
-from lifetest_core.families.family import Anchor, Family, Parameter, log_expm1
+from lifetest_core.families.family import Family, Parameter, WeibullLine, log_expm1
 
 
 class Loglogistic(Family):
@@ -25,8 +25,8 @@ class Loglogistic(Family):
     def log_time(self, hazard: Any, log_shape: Value, log_scale: Value) -> Value:
         return log_scale + log_expm1(hazard) * exp(-log_shape)
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
-        location, spread = anchor.location_and_spread(log_expm1)
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        location, spread = line.location_and_spread(log_expm1)
         return [(-np.log(spread), location)]
 
     def log_mean(self, log_shape: Value, log_scale: Value) -> Value:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from lifetest_core.autodiff import Value, exp, log_normal_cdf
-from lifetest_core.families.family import Anchor, Family, Parameter
+from lifetest_core.families.family import Family, Parameter, WeibullLine
 
 
 def _standard_time(hazard: Any) -> Any:
@@ -30,8 +30,8 @@ class Lognormal(Family):
     def log_time(self, hazard: Any, mu: Value, log_sigma: Value) -> Value:
         return mu + exp(log_sigma) * _standard_time(hazard)
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
-        mu, sigma = anchor.location_and_spread(_standard_time)
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        mu, sigma = line.location_and_spread(_standard_time)
         return [(mu, np.log(sigma))]
 
     def log_mean(self, mu: Value, log_sigma: Value) -> Value:

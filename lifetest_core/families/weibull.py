@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lifetest_core.autodiff import Value, exp, log_gamma
-from lifetest_core.families.family import Anchor, Family, Parameter
+from lifetest_core.families.family import Family, Parameter, WeibullLine
 
 
 class Weibull(Family):
@@ -24,8 +24,8 @@ class Weibull(Family):
     def log_time(self, hazard: Any, log_shape: Value, log_scale: Value) -> Value:
         return log_scale + np.log(hazard) * exp(-log_shape)
 
-    def starts(self, anchor: Anchor) -> list[tuple[float, ...]]:
-        return [(np.log(anchor.slope), anchor.s - anchor.log_hazard / anchor.slope)]
+    def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        return [(np.log(line.slope), line.s - line.log_hazard / line.slope)]
 
     def log_mean(self, log_shape: Value, log_scale: Value) -> Value:
         return log_scale + log_gamma(1 + exp(-log_shape))

@@ -26,7 +26,7 @@ from lifetest_core.inference.maximising.maxima import Maxima, search
 from lifetest_core.inference.maximising.why_no_estimate import check_estimable, why_no_estimate
 from lifetest_core.input_limits import MAX_REPLICATES, one_of, valid_seed, whole
 from lifetest_core.models.model import Model
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.target_formulas import LINKS, Quantity, quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.printing import Printed
@@ -139,7 +139,7 @@ class Fit(Printed):
         return pd.DataFrame({name: list(values) for name, values in columns.items()})
 
 
-def space_of(fitted: Fit) -> Space:
+def space_of(fitted: Fit) -> ParameterSpace:
     return fitted._maxima.likelihood.space
 
 
@@ -155,7 +155,7 @@ def method_used(fitted: Fit, method: str) -> str:
 def likelihood_of(data: LifeData, model: Model) -> Likelihood:
     if not isinstance(data, LifeData) or not isinstance(model, Model):
         raise DataError('Give the data from `read` or `simulate`, then a model such as Model("weibull").')
-    return Likelihood(Space(model, data.groups, list(data.stresses)), blocks_of(data))
+    return Likelihood(ParameterSpace(model, data.groups, list(data.stresses)), blocks_of(data))
 
 
 @quiet

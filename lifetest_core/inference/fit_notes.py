@@ -12,7 +12,7 @@ from lifetest_core.inference.intervals.methods import limits
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.maximising.why_no_estimate import groups_without_failures, steps_without_failures
 from lifetest_core.models.life_stress_relations import LifeStress
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.stress_models import ConstantStress, StepStress
 from lifetest_core.models.target_formulas import quantity_of
 
@@ -20,7 +20,7 @@ FEW_FAILURES = 20
 _RIVAL_DROP = 1.92  # in log-likelihood: inside a 95% profile interval
 
 
-def unit_notes(space: Space) -> Iterator[str]:
+def unit_notes(space: ParameterSpace) -> Iterator[str]:
     if space.family.unit_note:
         yield space.family.unit_note
     for name, parameter in space.parameters.items():
@@ -28,11 +28,11 @@ def unit_notes(space: Space) -> Iterator[str]:
             yield f"With {name} shared and {parameter.time_power} not, this fit changes with the time unit."
 
 
-def _by_group(space: Space) -> bool:
+def _by_group(space: ParameterSpace) -> bool:
     return space.separate or isinstance(space.stress, ConstantStress)
 
 
-def pooling_notes(data: LifeData, space: Space) -> Iterator[str]:
+def pooling_notes(data: LifeData, space: ParameterSpace) -> Iterator[str]:
     """On the groups and stresses that the model ignores."""
     stress = space.stress
     used = list(stress.relations) if isinstance(stress, LifeStress) and not stress.steps else []
@@ -54,7 +54,7 @@ def _tells_groups(data: LifeData, names: list[str]) -> bool:
     return len(data.levels(tuple(names))[0]) == len(data.groups)
 
 
-def no_failure_notes(data: LifeData, space: Space) -> Iterator[str]:
+def no_failure_notes(data: LifeData, space: ParameterSpace) -> Iterator[str]:
     stress = space.stress
     if data.failures and _by_group(space) and (idle := groups_without_failures(data)):
         yield f"No unit of {listed(idle)} has failed, so its life rests on the model rather than on the data."
@@ -62,7 +62,7 @@ def no_failure_notes(data: LifeData, space: Space) -> Iterator[str]:
         yield f"No unit failed {idle_step} the stress change, so the factor rests on the model rather than on the data."
 
 
-def lowest_level_notes(data: LifeData, space: Space) -> Iterator[str]:
+def lowest_level_notes(data: LifeData, space: ParameterSpace) -> Iterator[str]:
     stress = space.stress
     if not isinstance(stress, LifeStress) or stress.steps:
         return
@@ -73,7 +73,7 @@ def lowest_level_notes(data: LifeData, space: Space) -> Iterator[str]:
         )
 
 
-def use_level_notes(data: LifeData, space: Space) -> Iterator[str]:
+def use_level_notes(data: LifeData, space: ParameterSpace) -> Iterator[str]:
     """Where the use level lies. One of these holds for nearly every accelerated test, so they are no cautions."""
     stress = space.stress
     if not isinstance(stress, LifeStress):
@@ -137,7 +137,7 @@ def acceleration_notes(data: LifeData, maxima: Maxima) -> Iterator[str]:
             yield f"{name} is negative: units lasted longer at the higher stress."
 
 
-def model_notes(data: LifeData, space: Space) -> Iterator[str]:
+def model_notes(data: LifeData, space: ParameterSpace) -> Iterator[str]:
     """What holds for any method."""
     yield from unit_notes(space)
     yield from pooling_notes(data, space)

@@ -26,7 +26,7 @@ def to_working(parameter: Parameter, value: float) -> float:
     return (not_negative if parameter.domain == "non_negative" else number)(parameter.name, value)
 
 
-class Space:
+class ParameterSpace:
     """Arrays of working values hold the `free` parameters along their last axis; fixed ones are filled in here."""
 
     def __init__(self, model: Model, groups: tuple[str, ...] = (), stresses: Sequence[str] = ()) -> None:

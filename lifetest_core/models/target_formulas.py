@@ -12,7 +12,7 @@ from lifetest_core.autodiff import Derivatives, Value, dense, log
 from lifetest_core.errors import DataError
 from lifetest_core.input_limits import one_of
 from lifetest_core.models.life_stress_relations import LifeStress
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.stress_models import Condition
 from lifetest_core.models.targets import AccelerationFactor, LifeTarget, Target
 
@@ -34,7 +34,7 @@ LINKS = {
 }
 
 
-class Point(NamedTuple):
+class Estimates(NamedTuple):
     """Estimates with their standard errors, on the natural and on the linked scale."""
 
     value: np.ndarray
@@ -47,7 +47,7 @@ class Point(NamedTuple):
 class Quantity:
     """`argument` is the target's time or share; an array of them runs along the batch."""
 
-    space: Space
+    space: ParameterSpace
     label: str
     link: Link
     formula: Callable[[Mapping[str, Value], Any], Value]
@@ -83,7 +83,7 @@ class Quantity:
         shape = np.broadcast_shapes(working.shape[:-1], np.shape(self.argument))
         return dense(self.formula(self.space.named(working, derivatives=True), self.argument), shape, working.shape[-1])
 
-    def point(self, working: np.ndarray, covariance: np.ndarray) -> Point:
+    def point(self, working: np.ndarray, covariance: np.ndarray) -> Estimates:
         """The estimate and its standard error by the delta method."""
         linked, gradient, _ = self.derivatives(working)
         linked_error = np.sqrt(np.einsum("...i,...ij,...j->...", gradient, covariance, gradient))
@@ -96,7 +96,7 @@ class Quantity:
             linked = np.where(np.asarray(self.argument) == 0, -np.inf, linked)
             certain = np.isinf(linked)
             error, linked_error = np.where(certain, 0.0, error), np.where(certain, 0.0, linked_error)
-        return Point(self.link.natural(linked), error, linked, linked_error)
+        return Estimates(self.link.natural(linked), error, linked, linked_error)
 
     @property
     def can_be_zero(self) -> bool:
@@ -104,13 +104,13 @@ class Quantity:
         return name is not None and name in self.space.free and self.space.parameters[name].domain == "non_negative"
 
 
-def condition_label(space: Space, at: Condition) -> str:
+def condition_label(space: ParameterSpace, at: Condition) -> str:
     if isinstance(at, Mapping) and isinstance(space.stress, LifeStress):
         return space.stress.label({**space.stress.use, **at})
     return "use" if at is None else str(at)
 
 
-def quantity_of(space: Space, target: Target) -> Quantity:
+def quantity_of(space: ParameterSpace, target: Target) -> Quantity:
     if isinstance(target, str):
         return _parameter(space, one_of("The parameter", target, space.parameters))
     if isinstance(target, AccelerationFactor):
@@ -128,7 +128,7 @@ def quantity_of(space: Space, target: Target) -> Quantity:
     return Quantity(space, label, LINKS[target.link], formula, target.argument, target)
 
 
-def _parameter(space: Space, name: str) -> Quantity:
+def _parameter(space: ParameterSpace, name: str) -> Quantity:
     domain = space.parameters[name].domain
 
     def formula(named: Mapping[str, Value], _: Any) -> Value:
@@ -137,7 +137,7 @@ def _parameter(space: Space, name: str) -> Quantity:
     return Quantity(space, name, LINKS["identity" if domain == "real" else "log"], formula, target=name)
 
 
-def _acceleration(space: Space, target: AccelerationFactor) -> Quantity:
+def _acceleration(space: ParameterSpace, target: AccelerationFactor) -> Quantity:
     if not space.stress_names:
         raise DataError("This model has no acceleration. Choose a stress model that has.")
     places = [space.locate(at) for at in (target.at, target.relative_to)]

@@ -18,7 +18,7 @@ from lifetest_core.errors import DataError
 from lifetest_core.inference.fit import Fit, maxima_of, space_of
 from lifetest_core.inference.intervals.confidence_bands import Curve, fitted_curve, true_values
 from lifetest_core.input_limits import one_of
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.reported_conditions import Reported, reported_conditions
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Density, Hazard, Reliability
@@ -51,7 +51,7 @@ def chosen_conditions(result: Fit | Posterior, labels: Sequence[str] | None) -> 
     return [known[one_of("A condition", label, known)] for label in labels or list(known)[:MOST_CONDITIONS]]
 
 
-def _centre(result: Fit | Posterior) -> tuple[Space, np.ndarray]:
+def _centre(result: Fit | Posterior) -> tuple[ParameterSpace, np.ndarray]:
     if isinstance(result, Fit):
         return space_of(result), maxima_of(result).working[0]
     return density_of(result).space, quantiles(working_draws(result).T, weights_of(result), np.array([0.5]))[0]

@@ -9,9 +9,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from lifetest_core.autodiff import quiet
-from lifetest_core.design.expected.expectations import Outlook
+from lifetest_core.design.expected.expectations import Expectations
 from lifetest_core.design.expected.precision_criteria import precision_factor
-from lifetest_core.design.expected.simulated_tests import Rehearsal
+from lifetest_core.design.expected.simulated_tests import SimulatedTests
 from lifetest_core.design.optimisers.optimum import Optimum
 from lifetest_core.design.optimisers.sample_size import Scaling
 from lifetest_core.formatting import percent
@@ -67,7 +67,9 @@ def _chart(x: str, y: str, traces: Sequence[Any], xaxis: Any, yaxis: Any, height
 
 
 @quiet
-def fan(expected: Outlook, rehearsal: Rehearsal, target: Quantile, level: float, unit: str = "") -> go.Figure:
+def fan(
+    expected: Expectations, simulated_tests: SimulatedTests, target: Quantile, level: float, unit: str = ""
+) -> go.Figure:
     """The share failed against time, as fitted to simulated tests, around the truth. Weibull paper."""
     experiment = expected.experiment
     paper = np.linspace(_paper(min(0.01, target.p / 3)), _paper(max(0.95, (1 + target.p) / 2)), 21)
@@ -75,7 +77,7 @@ def fan(expected: Outlook, rehearsal: Rehearsal, target: Quantile, level: float,
     lives = quantity_of(experiment.space, target).over(shares)
     truth, life = lives.point(experiment.working, expected.covariance), float(expected.point(target).value)
     factor = precision_factor(truth.linked_error, level)
-    fitted = lives.values(rehearsal.working[:FAN_CURVES, None])
+    fitted = lives.values(simulated_tests.working[:FAN_CURVES, None])
     gaps = np.full((len(fitted), 1), np.nan)
     x, y = np.hstack([np.clip(fitted, 1e-300, 1e300), gaps]).ravel(), np.tile(np.append(paper, np.nan), len(fitted))
     edges = np.clip(np.r_[truth.value / factor, np.nan, truth.value * factor], 1e-300, 1e300)

@@ -17,7 +17,7 @@ from lifetest_core.inference.fit import REPLICATES, Fit, resamples_of, space_of
 from lifetest_core.inference.intervals.confidence_bands import profile_curve
 from lifetest_core.inference.intervals.interval import Interval, tails
 from lifetest_core.inference.intervals.methods import METHODS, studentised
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.plots import style
@@ -28,7 +28,7 @@ _MOST_COLUMNS = 4
 _LOG_AXIS_RATIO = 60
 
 
-def target_title(space: Space, unit: str, target: Target) -> str:
+def target_title(space: ParameterSpace, unit: str, target: Target) -> str:
     """The target's name with its unit, as plain text."""
     power: Any = getattr(target, "time_power", 0)
     if isinstance(target, str) and target in space.parameters and space.parameters[target].domain != "real":

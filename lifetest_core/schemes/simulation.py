@@ -14,7 +14,7 @@ from lifetest_core.errors import DataError
 from lifetest_core.input_limits import valid_seed
 from lifetest_core.models.accelerated_life import Life
 from lifetest_core.models.model import Model, stress_of
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.schemes.plans import Plan, Station, stations
 
 
@@ -22,7 +22,7 @@ from lifetest_core.schemes.plans import Plan, Station, stations
 class Experiment:
     """A plan with the parameters to run it at. `places` gives each arm's group and stress levels."""
 
-    space: Space
+    space: ParameterSpace
     working: np.ndarray
     stations: list[Station]
     places: Mapping[Arm, tuple[str | None, dict[str, float]]]
@@ -37,7 +37,7 @@ class Experiment:
         planned = stations(plan, stress.default_arms(list(truth)))
         places = {arm: stress.arm(arm) for station in planned for arm in station.arms}
         groups = tuple(group for group, _ in places.values() if group is not None)
-        space = Space(model, groups, list(next(iter(places.values()))[1]))
+        space = ParameterSpace(model, groups, list(next(iter(places.values()))[1]))
         return cls(space, space.working(truth), planned, places)
 
     @property

@@ -61,7 +61,7 @@ def posterior_modes(likelihood: Likelihood, priors: Priors, truth: np.ndarray) -
     """The highest peak of each test's posterior. `found` marks those that have one, and are proper."""
     starts, size = starts_of(likelihood, truth), likelihood.size
     repeated = Density(likelihood.take(np.tile(np.arange(size), len(starts))), priors)
-    modes = best_of(repeated.modes(np.repeat(repeated.coordinates(starts), size, axis=0)), size)
+    modes = best_of(repeated.modes(np.repeat(repeated.coordinates_of(starts), size, axis=0)), size)
     flat = Density(likelihood, priors).levels_off(modes.x)
     return modes._replace(found=modes.found & ~np.any(list(flat.values()), axis=0))
 

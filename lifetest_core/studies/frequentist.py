@@ -30,7 +30,7 @@ def starts_of(likelihood: Likelihood, truth: np.ndarray) -> np.ndarray:
 def best_maxima(likelihood: Likelihood, truth: np.ndarray) -> Maxima:
     """The highest peak of each test. `found` marks the tests for which `fit` has an estimate."""
     starts, size = starts_of(likelihood, truth), likelihood.size
-    x = np.repeat(likelihood.chart.coordinates(starts), size, axis=0)
+    x = np.repeat(likelihood.coordinates.of(starts), size, axis=0)
     maxima = Maxima.of(likelihood, best_of(maximise(objective_of(likelihood), x, _TOLERANCE, _STEPS), size))
     failures = sum(block.failed.sum(axis=-1) for block in likelihood.blocks)
     writable = np.abs(maxima.working[:, likelihood.space.logged]).max(axis=1, initial=0) <= _LARGEST_LOG

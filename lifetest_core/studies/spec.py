@@ -162,6 +162,6 @@ def _check_cell(spec: Spec, cell: Cell) -> None:
         if entropy and quantity.link.valid[0] < 0:
             raise DataError(f"An entropy loss needs a positive target, and {quantity.label} can be negative.")
     if spec.is_bayesian:
-        chart = Likelihood(experiment.space, blocks).chart
+        coordinates = Likelihood(experiment.space, blocks).coordinates
         for priors in spec.priors.values():
-            JointPrior(chart, priors)
+            JointPrior(coordinates, priors)

@@ -18,7 +18,7 @@ from lifetest_core.inference.fit_notes import use_level_notes
 from lifetest_core.inference.intervals.interval import SIDES, tails
 from lifetest_core.inference.intervals.methods import METHODS
 from lifetest_core.models.model import stress_of
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.saving.model_encoding import encoded
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> None:
     tails(args.level, "both")
     data = read_options.data_of(args)
     fit = lt.fit(data, model_options.model_of(args, data))
-    space = Space(fit.model, data.groups, list(data.stresses))
+    space = ParameterSpace(fit.model, data.groups, list(data.stresses))
     notes = [*data.notes, *use_level_notes(data, space)]
     parameters = {
         name: _result(fit, name, name, args, notes) | {"standard_error": error, "fixed": name in space.fixed}

@@ -12,7 +12,7 @@ from lifetest_core.errors import DataError
 from lifetest_core.inference.fit_notes import lowest_level_notes, pooling_notes
 from lifetest_core.input_limits import MAX_SEED
 from lifetest_core.models.model import Model
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.results.shared_results import open_stresses
 from lifetest_core.schemes.plans import stations
 from lifetest_core.schemes.progressive import Removing
@@ -70,7 +70,7 @@ def choose_model() -> LifeData:
         data = analysis.data
     model = model_input("data.model", analysis.model, compute.cached(Scope.of, data))
     state.update(model=model)
-    Space(model, data.groups, list(data.stresses))  # refuses a model that does not suit the data
+    ParameterSpace(model, data.groups, list(data.stresses))  # refuses a model that does not suit the data
     return data
 
 
@@ -92,5 +92,5 @@ def ask_about_stresses() -> None:
 
 
 def _remarks(data: LifeData, model: Model) -> list[str]:
-    space = Space(model, data.groups, list(data.stresses))
+    space = ParameterSpace(model, data.groups, list(data.stresses))
     return [*pooling_notes(data, space), *lowest_level_notes(data, space)]

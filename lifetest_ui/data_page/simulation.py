@@ -8,7 +8,7 @@ from lifetest_core.analysis.analysis import Analysis
 from lifetest_core.input_limits import MAX_SEED, number
 from lifetest_core.schemes.simulation import simulate as simulated
 from lifetest_ui.data_page.loading import adopt
-from lifetest_ui.editors import Trial, trial_input, widgets
+from lifetest_ui.editors import PlannedTest, planned_test_input, widgets
 from lifetest_ui.first_model import fresh_settings
 from lifetest_ui.visitor import compute, state
 
@@ -24,7 +24,7 @@ def simulate() -> None:
         life = widgets.number_input("Typical life", f"{_KEY}.life", 1.0, help)
         life = number("The typical life", life, above=1e-30, below=1e30)
     earlier_life, trial = st.session_state.get("trial", (life, None))
-    trial = trial_input(f"{_KEY}.trial", trial if life == earlier_life else None, life, places=places)
+    trial = planned_test_input(f"{_KEY}.trial", trial if life == earlier_life else None, life, places=places)
     st.session_state["trial"] = (life, trial)
     with places[1]:
         help = "The same seed gives the same data. Change it for another random test."
@@ -32,7 +32,7 @@ def simulate() -> None:
     adopt(_KEY, _ORIGIN, (trial, seed), lambda: _analysis(trial, seed), at_once=False)
 
 
-def _analysis(trial: Trial, seed: int) -> Analysis:
+def _analysis(trial: PlannedTest, seed: int) -> Analysis:
     data, present = compute.cached(simulated, *trial, seed), state.current()
     credit = f"Simulated with seed {seed}, not measured."
     same = present.true_model == trial.model and present.source.groups == data.groups

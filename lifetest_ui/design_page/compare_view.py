@@ -9,10 +9,10 @@ import pandas as pd
 import streamlit as st
 
 from lifetest_core.autodiff import quiet
-from lifetest_core.design.expected.expectations import Outlook, outlook
+from lifetest_core.design.expected.expectations import Expectations, expectations
 from lifetest_core.design.expected.precision_criteria import precision_factor
-from lifetest_core.design.expected.simulated_tests import quick_count, rehearse
-from lifetest_core.design.planned_test import Trial, schemes_of, step_starts, with_step_starts
+from lifetest_core.design.expected.simulated_tests import quick_count, simulate_tests
+from lifetest_core.design.planned_test import PlannedTest, schemes_of, step_starts, with_step_starts
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import plain
 from lifetest_core.models.stress_models import Groups
@@ -28,12 +28,12 @@ from lifetest_ui.visitor import compute, state
 _PRESENT = "Your design"
 
 
-def show_view(brief: Brief, expected: Outlook) -> None:
+def show_view(brief: Brief, expected: Expectations) -> None:
     if not (pinned := kept_designs.pins()):
         show.notes(["Press Pin to keep this design. Then move the sliders, and the two are compared here."])
         return
     trials = {_PRESENT: brief.trial} | {name: _revalued(trial, brief.trial) for name, trial in pinned.items()}
-    found = {name: compute.cached(outlook, trial) for name, trial in trials.items()}
+    found = {name: compute.cached(expectations, trial) for name, trial in trials.items()}
     factors = {name: _factor(own, brief) for name, own in found.items()}
     points = {name: (own.duration.median, factors[name]) for name, own in found.items()}
     if points := {name: point for name, point in points.items() if point[0] < math.inf and point[1] < HOPELESS}:
@@ -59,20 +59,20 @@ def show_view(brief: Brief, expected: Outlook) -> None:
             st.button("Unpin", f"design.unpin.{name}", "Forget this design.", kept_designs.unpin, (name,))
 
 
-def _same_model(one: Trial, other: Trial) -> bool:
+def _same_model(one: PlannedTest, other: PlannedTest) -> bool:
     starts = step_starts(other.model)
     if len(step_starts(one.model)) != len(starts) or set(one.truth) != set(other.truth):
         return False
     return with_step_starts(one.model, starts) == other.model
 
 
-def _revalued(pinned: Trial, present: Trial) -> Trial:
+def _revalued(pinned: PlannedTest, present: PlannedTest) -> PlannedTest:
     """Designs are compared fairly only at the same planning values."""
     return pinned._replace(truth=present.truth) if _same_model(pinned, present) else pinned
 
 
 @quiet
-def _factor(expected: Outlook, brief: Brief) -> float:
+def _factor(expected: Expectations, brief: Brief) -> float:
     """NaN if the design has no such life, or cannot settle it."""
     groups = list(schemes_of(expected.trial)) if isinstance(expected.trial.model.stress, Groups) else [None]
     group = brief.target.at if brief.target.at in groups else groups[0]
@@ -83,12 +83,14 @@ def _factor(expected: Outlook, brief: Brief) -> float:
     return float(precision_factor(error, brief.level)) if error < math.inf else math.nan
 
 
-def _share_lost(trial: Trial) -> float:
-    rehearsal = compute.run("Simulating tests", rehearse, trial, quick_count(trial), state.current().settings.seed)
-    return rehearsal.without_estimate / rehearsal.tests
+def _share_lost(trial: PlannedTest) -> float:
+    simulated_tests = compute.run(
+        "Simulating tests", simulate_tests, trial, quick_count(trial), state.current().settings.seed
+    )
+    return simulated_tests.without_estimate / simulated_tests.tests
 
 
-def _described(trial: Trial, present: Trial) -> str:
+def _described(trial: PlannedTest, present: PlannedTest) -> str:
     words = [f"{trial.model.describe()}.", *describe(trial.plan)]
     if not _same_model(trial, present):
         values = ", ".join(f"{name} {plain(value)}" for name, value in trial.truth.items())

@@ -13,7 +13,7 @@ from lifetest_core.data.lifedata import Arm
 from lifetest_core.design.optimisers.allocation import allocation_words
 from lifetest_core.design.planned_test import (
     NEVER,
-    Trial,
+    PlannedTest,
     apportioned,
     arm_name,
     fewest_per_arm,
@@ -64,18 +64,18 @@ def panel(column: DeltaGenerator) -> DeltaGenerator:
     return column.container(height=640, border=True, key="design_inputs")
 
 
-def _adopt(trial: Trial, source: str) -> Trial:
+def _adopt(trial: PlannedTest, source: str) -> PlannedTest:
     kept_designs.adopt(trial, life=first_design.median_life(trial), source=source)
     return trial
 
 
-def _opening() -> Trial:
+def _opening() -> PlannedTest:
     with suppress(DataError, NoEstimateError):
-        return _adopt(first_design.fitted_trial(), state.current().name or "your data")
-    return _adopt(first_design.plain_trial(), "")
+        return _adopt(first_design.like_the_fitted_test(), state.current().name or "your data")
+    return _adopt(first_design.plain_test(), "")
 
 
-def trial_input(unit: str) -> Trial:
+def planned_test_input(unit: str) -> PlannedTest:
     with st.container(gap=None):
         # Few runs fit, so each fit gets a container: its progress bar would shift, and so rebuild, the inputs below.
         with st.container():
@@ -98,7 +98,7 @@ def trial_input(unit: str) -> Trial:
         typed = widgets.toggle("Type exact values", "design.typed", False, help)
         given = still_true(before, model) or starting_truth(model, arms, life)
         truth = truth_input(f"{_KEY}.truth", given, model, arms, life, typed)
-    median = first_design.median_life(Trial(model, truth, dict.fromkeys(arms, TypeI(1, 1.0))))
+    median = first_design.median_life(PlannedTest(model, truth, dict.fromkeys(arms, TypeI(1, 1.0))))
     with stress_place:
         model = _changes_input(model, truth, before, unit)
     scope = _scope(typical_life(model, truth, arms), unit)
@@ -111,7 +111,7 @@ def trial_input(unit: str) -> Trial:
     with scheme_place:
         end = widgets.rounded(_LONGER_THAN_MEDIAN * scope.time_scale)
         starts = {arm: Start(size, max(1, round(0.8 * size)), end) for arm, size in sizes_of(sized).items()}
-        trial = Trial(model, truth, plan_input(f"{_KEY}.plan", sized.plan, starts, scope))
+        trial = PlannedTest(model, truth, plan_input(f"{_KEY}.plan", sized.plan, starts, scope))
     # Sizes are always applied to the plan as last edited, so that rounding does not pile up as a slider moves.
     shape = shape if trial.plan == sized.plan else trial
     same_values = (model.family, truth) == (before.model.family, before.truth)
@@ -129,18 +129,18 @@ def _scope(time_scale: float, unit: str) -> Scope:
     return replace(Scope.for_planning(time_scale, unit), designing=True)
 
 
-def _offer_the_fit(trial: Trial) -> Trial:
+def _offer_the_fit(trial: PlannedTest) -> PlannedTest:
     show.caption("Your best guess at the life of the product. Every figure on this page assumes it.")
     help = "Take the model and its estimates from the data that is loaded now."
     if st.button("Take them from the current fit", "design.from_fit", help, icon=":material/download:"):
         try:
-            return _adopt(first_design.fitted_trial(trial), state.current().name or "your data")
+            return _adopt(first_design.like_the_fitted_test(trial), state.current().name or "your data")
         except (DataError, NoEstimateError) as refusal:
             show.warnings([f"There is no fit to take them from. {refusal}"])
     return trial
 
 
-def _changes_input(model: Model, truth: Mapping[str, float], before: Trial, unit: str) -> Model:
+def _changes_input(model: Model, truth: Mapping[str, float], before: PlannedTest, unit: str) -> Model:
     """A slider for each change of stress. Their range follows the life in the first step."""
     if (steps := len(step_starts(model))) == 1:
         return model
@@ -157,26 +157,28 @@ def _changes_input(model: Model, truth: Mapping[str, float], before: Trial, unit
     return with_step_starts(model, starts)
 
 
-def _carried_over(old: Trial, model: Model, truth: Mapping[str, float], arms: Sequence[Arm], scope: Scope) -> Trial:
+def _carried_over(
+    old: PlannedTest, model: Model, truth: Mapping[str, float], arms: Sequence[Arm], scope: Scope
+) -> PlannedTest:
     """The plan of `old` for these arms. A level that has moved keeps its scheme; a joint scheme needs two arms."""
     schemes = list(schemes_of(old).values())
     if isinstance(old.plan, JointTypeII):
         if len(arms) > 1:
             weights = old.plan.sizes if len(arms) == len(schemes) else [1] * len(arms)
             sizes = dict(zip(arms, apportioned(units_of(old), weights), strict=True))
-            return Trial(model, truth, JointTypeII(sizes, old.plan.r))
+            return PlannedTest(model, truth, JointTypeII(sizes, old.plan.r))
         schemes = [TypeI(units_of(old), widgets.rounded(_LONGER_THAN_MEDIAN * scope.time_scale))]
-    return Trial(model, truth, {arm: schemes[min(index, len(schemes) - 1)] for index, arm in enumerate(arms)})
+    return PlannedTest(model, truth, {arm: schemes[min(index, len(schemes) - 1)] for index, arm in enumerate(arms)})
 
 
-def _units_input(shape: Trial, units: int, scope: Scope) -> int:
+def _units_input(shape: PlannedTest, units: int, scope: Scope) -> int:
     arms = len(schemes_of(shape))
     help = "How many units start the test. Failure counts and removals keep their share as this changes."
     label, least = "Units" if arms == 1 else "Units in all", arms * fewest_per_arm(shape)
     return scope.count_input(label, f"{_KEY}.size.units", units, help, least, MAX_PLANNED_UNITS)
 
 
-def _shares_input(shape: Trial, sizes: list[int], total: int) -> dict[Arm, int]:
+def _shares_input(shape: PlannedTest, sizes: list[int], total: int) -> dict[Arm, int]:
     """The shares are held apart from the sizes, which are rounded."""
     arms, least = list(schemes_of(shape)), fewest_per_arm(shape)
     weights = st.session_state.get(_SHARES, ())

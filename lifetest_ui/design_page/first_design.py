@@ -8,7 +8,7 @@ import numpy as np
 
 from lifetest_core.autodiff import quiet
 from lifetest_core.data.lifedata import Arm, LifeData
-from lifetest_core.design.planned_test import Trial, experiment_of, schemes_of, with_units
+from lifetest_core.design.planned_test import PlannedTest, experiment_of, schemes_of, with_units
 from lifetest_core.errors import DataError
 from lifetest_core.inference.fit import Fit, space_of
 from lifetest_core.models.life_stress_relations import LifeStress
@@ -27,7 +27,7 @@ _INSPECTIONS = 5
 
 
 @quiet
-def median_life(trial: Trial) -> float:
+def median_life(trial: PlannedTest) -> float:
     """At use conditions, or of the first group."""
     experiment = experiment_of(trial)
     space = experiment.space
@@ -38,25 +38,25 @@ def median_life(trial: Trial) -> float:
     return widgets.rounded(median)
 
 
-def plain_trial() -> Trial:
+def plain_test() -> PlannedTest:
     model, life = Model("weibull"), widgets.rounded(Scope.of(state.current().source).time_scale)
-    return Trial(model, starting_truth(model, (None,), life), TypeI(30, widgets.rounded(1.5 * life)))
+    return PlannedTest(model, starting_truth(model, (None,), life), TypeI(30, widgets.rounded(1.5 * life)))
 
 
-def fitted_trial(keeping: Trial | None = None) -> Trial:
+def like_the_fitted_test(keeping: PlannedTest | None = None) -> PlannedTest:
     """The present model at its estimates. The plan is that of `keeping` if it suits them, or else like the data's."""
     fitted = Work(state.current(), compute.run).fit
     truth = {name: widgets.rounded(fitted.estimates[name], 4) for name in space_of(fitted).free}
     arms = _arms(fitted)
     if keeping and keeping.model.stress == fitted.model.stress and _same_groups(keeping, arms):
-        return Trial(fitted.model, truth, keeping.plan)
-    own = Trial(fitted.model, truth, fitted.data.plan)
+        return PlannedTest(fitted.model, truth, keeping.plan)
+    own = PlannedTest(fitted.model, truth, fitted.data.plan)
     if own.plan is None or set(schemes_of(own)) != set(arms):
         own = own._replace(plan={arm: _like(fitted.data, rows) for arm, rows in arms.items()})
     return with_units(own, min(experiment_of(own).units, MOST_UNITS))
 
 
-def _same_groups(trial: Trial, arms: dict[Arm, np.ndarray]) -> bool:
+def _same_groups(trial: PlannedTest, arms: dict[Arm, np.ndarray]) -> bool:
     return isinstance(trial.model.stress, LifeStress) or set(schemes_of(trial)) == set(arms)
 
 

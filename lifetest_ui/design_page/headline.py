@@ -9,9 +9,9 @@ import streamlit as st
 
 from lifetest_core.analysis.analysis import Analysis
 from lifetest_core.design.expected.duration import Duration
-from lifetest_core.design.expected.expectations import Outlook
+from lifetest_core.design.expected.expectations import Expectations
 from lifetest_core.design.expected.precision_criteria import precision_factor
-from lifetest_core.design.planned_test import Trial, experiment_of, plan_of, schemes_of
+from lifetest_core.design.planned_test import PlannedTest, experiment_of, plan_of, schemes_of
 from lifetest_core.errors import NoEstimateError
 from lifetest_core.formatting import counted, figure, percent, with_unit
 from lifetest_core.models.stress_models import Groups
@@ -29,7 +29,7 @@ _LEVELS = (0.8, 0.9, 0.95, 0.99)
 HOPELESS = 1e6  # a precision factor beyond which the figure itself says nothing more
 
 
-def brief_input(trial: Trial, unit: str) -> Brief:
+def brief_input(trial: PlannedTest, unit: str) -> Brief:
     settings = state.current().settings
     share, level = (kept_designs.number(name, getattr(settings, name), above=0, below=1) for name in ("share", "level"))
     help = "The life that the test is to estimate. B10 is the time by which 10% of units fail at use conditions."
@@ -59,7 +59,7 @@ def duration_words(duration: Duration, unit: str) -> str:
     return f"about {with_unit(figure(duration.mean if duration.mean < math.inf else duration.median), unit)}"
 
 
-def lead(brief: Brief, expected: Outlook) -> None:
+def lead(brief: Brief, expected: Expectations) -> None:
     units, lasts = counted(expected.experiment.units, "unit"), duration_words(expected.duration, brief.unit)
     lasts = lasts if brief.unit else f"a time of {lasts}"
     name = brief.target.symbol + (f" of {brief.target.at}" if brief.target.at else "")

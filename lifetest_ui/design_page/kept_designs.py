@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from lifetest_core.design.planned_test import Trial, experiment_of
+from lifetest_core.design.planned_test import PlannedTest, experiment_of
 from lifetest_core.errors import DataError
 from lifetest_core.models.targets import Quantile
 from lifetest_ui.editors import widgets
@@ -18,22 +18,22 @@ MOST_PINS = 8
 class Brief(NamedTuple):
     """What every view needs: the design, and the B-life and confidence level that it is judged by."""
 
-    trial: Trial
+    trial: PlannedTest
     target: Quantile
     level: float
     unit: str
 
 
-def _checked(kept: Any) -> Trial | None:
+def _checked(kept: Any) -> PlannedTest | None:
     """A saved file may have been edited by hand."""
     try:
-        experiment_of(trial := Trial(*kept))
+        experiment_of(trial := PlannedTest(*kept))
     except (DataError, TypeError):
         return None
     return trial
 
 
-def trial(name: str = "trial") -> Trial | None:
+def trial(name: str = "trial") -> PlannedTest | None:
     return _checked(state.choices(PAGE).get(name))
 
 
@@ -48,22 +48,22 @@ def word(name: str, usual: str = "") -> str:
 
 
 def keep(**values: Any) -> None:
-    state.remember(PAGE, **{name: tuple(v) if isinstance(v, Trial) else v for name, v in values.items()})
+    state.remember(PAGE, **{name: tuple(v) if isinstance(v, PlannedTest) else v for name, v in values.items()})
 
 
-def adopt(new: Trial, **others: Any) -> None:
+def adopt(new: PlannedTest, **others: Any) -> None:
     """Replace the design, and have every input follow. Call it from a callback, or rerun after it."""
     keep(trial=new, shape=new, **others)
     widgets.forget(TEST_KEYS)
 
 
-def pins() -> dict[str, Trial]:
+def pins() -> dict[str, PlannedTest]:
     kept = state.choices(PAGE).get("pins")
     found = {str(name): _checked(pinned) for name, pinned in kept.items()} if isinstance(kept, dict) else {}
     return {name: pinned for name, pinned in list(found.items())[:MOST_PINS] if pinned}
 
 
-def pin(new: Trial) -> None:
+def pin(new: PlannedTest) -> None:
     pinned = pins()
     if new not in pinned.values() and len(pinned) < MOST_PINS:
         name = next(name for letter in "ABCDEFGH" if (name := f"Design {letter}") not in pinned)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 import streamlit as st
 
-from lifetest_core.design.expected.expectations import Outlook, outlook
+from lifetest_core.design.expected.expectations import Expectations, expectations
 from lifetest_core.design.expected.precision_criteria import Criterion
 from lifetest_core.design.optimisers.allocation import Allocation
 from lifetest_core.design.optimisers.optimum import DOUBT, Optimum, Shift, choices_for, optimise, shifts
@@ -30,7 +30,7 @@ _AIM_HELP = (
 _AS_GOOD = 0.995
 
 
-def show_view(brief: Brief, expected: Outlook) -> None:
+def show_view(brief: Brief, expected: Expectations) -> None:
     choices = {choice.title(brief.trial): choice for choice in choices_for(brief.trial)}
     if not choices:
         show.notes(
@@ -69,7 +69,7 @@ def show_view(brief: Brief, expected: Outlook) -> None:
         show.notes(_notes(optimum, brief.unit))
         show.warnings(
             f"In the best design: {text[0].lower()}{text[1:]}"
-            for text in compute.cached(outlook, optimum.best).cautions
+            for text in compute.cached(expectations, optimum.best).cautions
         )
     st.markdown(f"**If a planning value is off by {percent(DOUBT)}**")
     moved = compute.run("Trying other planning values", shifts, optimum.best, choice, criterion)

@@ -6,7 +6,7 @@ import math
 
 import streamlit as st
 
-from lifetest_core.design.expected.expectations import Outlook
+from lifetest_core.design.expected.expectations import Expectations
 from lifetest_core.design.optimisers.sample_size import scaling, sizes_around, smallest
 from lifetest_core.design.planned_test import units_of
 from lifetest_core.errors import DataError
@@ -23,7 +23,7 @@ _LENGTHS = (0.5, 1.0, 2.0)
 _MOST_COST = 1e15
 
 
-def show_view(brief: Brief, expected: Outlook) -> None:
+def show_view(brief: Brief, expected: Expectations) -> None:
     _fewest(brief)
     _cost(brief, expected)
 
@@ -57,7 +57,7 @@ def _fewest(brief: Brief) -> None:
     )
 
 
-def _cost(brief: Brief, expected: Outlook) -> None:
+def _cost(brief: Brief, expected: Expectations) -> None:
     trial, target, level, unit = brief
     left, right = st.columns(2)
     with left:
@@ -91,6 +91,6 @@ def _per(unit: str) -> str:
     return f"per {unit if unit[0].isdigit() or len(unit) <= 2 else unit.removesuffix('s')}" if unit else "per time unit"
 
 
-def cost_of(expected: Outlook) -> float:
+def cost_of(expected: Expectations) -> float:
     per_unit, per_time = kept_designs.number("per_unit", 0), kept_designs.number("per_time", 0)
     return per_unit * expected.experiment.units + (per_time * expected.duration.mean if per_time else 0)

@@ -5,14 +5,14 @@ An editor draws all its inputs before it raises DataError for values that make n
 
 from lifetest_ui.editors.model import family_input, model_input
 from lifetest_ui.editors.plan import plan_input
-from lifetest_ui.editors.planned_test import Trial, arms_input, arms_of, trial_input
+from lifetest_ui.editors.planned_test import PlannedTest, arms_input, arms_of, planned_test_input
 from lifetest_ui.editors.scope import Scope, Start, starts_for
 from lifetest_ui.editors.true_values import starting_truth, truth_input, typical_life
 
 __all__ = [
     "Scope",
     "Start",
-    "Trial",
+    "PlannedTest",
     "arms_input",
     "arms_of",
     "family_input",
@@ -20,7 +20,7 @@ __all__ = [
     "plan_input",
     "starting_truth",
     "starts_for",
-    "trial_input",
+    "planned_test_input",
     "truth_input",
     "typical_life",
 ]

@@ -12,7 +12,7 @@ from lifetest_core.families import FAMILIES
 from lifetest_core.families.family import Parameter
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model, family_of, stress_of
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress, Stress
 from lifetest_ui.drawing import show
 from lifetest_ui.editors import widgets
@@ -106,7 +106,7 @@ def _effect(key: str, stress: Any) -> str:
 def _fixed_input(key: str, fixed: Mapping[str, float], model: Model, scope: Scope) -> dict[str, float]:
     parameters = {p.name: p for p in (*family_of(model).parameters, *stress_of(model).parameters)}
     if isinstance(model.stress, Groups) and scope.groups:
-        parameters |= Space(model, scope.groups).parameters
+        parameters |= ParameterSpace(model, scope.groups).parameters
     help = (
         "Hold a parameter at a value that you know from earlier tests. With few failures or none, fixing the shape "
         "is what makes an estimate possible."

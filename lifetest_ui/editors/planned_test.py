@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from lifetest_core.data.lifedata import Arm
-from lifetest_core.design.planned_test import Trial, schemes_of
+from lifetest_core.design.planned_test import PlannedTest, schemes_of
 from lifetest_core.errors import DataError
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
@@ -23,14 +23,14 @@ from lifetest_ui.editors.true_values import truth_input, typical_life
 _MOST_ARMS = 8
 
 
-def arms_of(trial: Trial) -> tuple[Arm, ...]:
+def arms_of(trial: PlannedTest) -> tuple[Arm, ...]:
     return tuple(schemes_of(trial))
 
 
 @widgets.editor
-def trial_input(
-    key: str, trial: Trial | None, time_scale: float, unit: str = "", places: Sequence[Any] | None = None
-) -> Trial:
+def planned_test_input(
+    key: str, trial: PlannedTest | None, time_scale: float, unit: str = "", places: Sequence[Any] | None = None
+) -> PlannedTest:
     """The model, the true values and the plan, with sliders, in three `places` such as columns or expanders.
 
     Without a `trial`, and for another family, the values start from a median life of `time_scale`. Keep that
@@ -46,10 +46,10 @@ def trial_input(
     with third:
         scope = Scope.for_planning(typical_life(model, truth, arms), unit)
         plan = plan_input(f"{key}.plan", trial.plan if trial else None, arms, scope)
-    return Trial(model, truth, plan)
+    return PlannedTest(model, truth, plan)
 
 
-def still_true(trial: Trial | None, model: Model) -> dict[str, float] | None:
+def still_true(trial: PlannedTest | None, model: Model) -> dict[str, float] | None:
     """The values that mean the same in `model`: none of another family, and no slope of another relation."""
     if trial is None or trial.model.family != model.family:
         return None

@@ -110,7 +110,7 @@ def _prior_input(work: Work, name: str, stated: Any, default: str) -> Any:
 
 
 def _defaults(data: Any, model: Any) -> dict[str, str]:
-    prior = JointPrior(likelihood_of(data, model).chart, None)
+    prior = JointPrior(likelihood_of(data, model).coordinates, None)
     return {name: prior.describe(name) for name in prior.space.free}
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from lifetest_core.autodiff import quiet
 from lifetest_core.data.lifedata import Arm
 from lifetest_core.errors import DataError
-from lifetest_core.families.family import Anchor, Family, Parameter
+from lifetest_core.families.family import Family, Parameter, WeibullLine
 from lifetest_core.models.model import Model, stress_of
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_ui.editors import widgets
 
 _MEDIAN_HAZARD = math.log(2)
@@ -24,16 +24,16 @@ _SLIDER_RATIO = 12.0
 _NEAR_ENOUGH = 0.3
 
 
-def _space(model: Model, arms: Sequence[Arm]) -> Space:
+def _space(model: Model, arms: Sequence[Arm]) -> ParameterSpace:
     places = [stress_of(model).arm(arm) for arm in arms]
-    return Space(model, tuple(group for group, _ in places if group is not None), list(places[0][1]))
+    return ParameterSpace(model, tuple(group for group, _ in places if group is not None), list(places[0][1]))
 
 
 def _with_median(family: Family, log_median: float) -> tuple[float, ...]:
     """A family's starting values are rough, so a second try makes up for what the first one missed by."""
 
     def start(s: float) -> tuple[float, ...]:
-        return family.starts(Anchor(s, math.log(_MEDIAN_HAZARD), _USUAL_SHAPE, s - 3))[0]
+        return family.starts(WeibullLine(s, math.log(_MEDIAN_HAZARD), _USUAL_SHAPE, s - 3))[0]
 
     def miss(working: tuple[float, ...]) -> float:
         return float(family.log_time(_MEDIAN_HAZARD, *working)) - log_median

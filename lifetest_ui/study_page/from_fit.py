@@ -11,15 +11,15 @@ from lifetest_core.models.stress_models import ConstantStress, Groups
 from lifetest_core.schemes import TypeI, TypeII
 from lifetest_core.schemes.plans import Plan
 from lifetest_core.schemes.scheme import Scheme
-from lifetest_ui.editors import Trial, arms_of, typical_life, widgets
+from lifetest_ui.editors import PlannedTest, arms_of, typical_life, widgets
 from lifetest_ui.visitor import compute
 
 
-def trial_like(analysis: Analysis) -> tuple[float, Trial]:
+def trial_like(analysis: Analysis) -> tuple[float, PlannedTest]:
     """With its typical life. Raises NoEstimateError if the data has no fit."""
     estimates = compute.cached(fit, analysis.data, analysis.model).estimates
     truth = {name: widgets.rounded(estimates[name], 4) for name in analysis.space.free}
-    trial = Trial(analysis.model, truth, _plan(analysis.data, analysis.model))
+    trial = PlannedTest(analysis.model, truth, _plan(analysis.data, analysis.model))
     return widgets.rounded(typical_life(trial.model, truth, arms_of(trial))), trial
 
 

@@ -17,7 +17,16 @@ from lifetest_core.studies.cells import grid
 from lifetest_core.studies.saved_study import digest, from_json
 from lifetest_core.studies.spec import Spec
 from lifetest_ui.drawing import frame, show
-from lifetest_ui.editors import Scope, Trial, arms_of, plan_input, trial_input, truth_input, typical_life, widgets
+from lifetest_ui.editors import (
+    PlannedTest,
+    Scope,
+    arms_of,
+    plan_input,
+    planned_test_input,
+    truth_input,
+    typical_life,
+    widgets,
+)
 from lifetest_ui.editors.scope import numbers_in
 from lifetest_ui.study_page.background_job import Job
 from lifetest_ui.study_page.from_fit import trial_like
@@ -112,7 +121,7 @@ def _own() -> Start:
     with plan_place:
         plan_tabs = _variants("Schemes", "Scheme", "How many censoring schemes to compare.")
     places = model_place, truth_tabs[0], plan_tabs[0]
-    trial = trial_input(f"{KEY}.trial", trial if life == earlier_life else None, life, places=places)
+    trial = planned_test_input(f"{KEY}.trial", trial if life == earlier_life else None, life, places=places)
     st.session_state["study trial"] = life, trial
     truths, plans = _others(trial, life, truth_tabs[1:], plan_tabs[1:])
     with plan_place:
@@ -122,7 +131,7 @@ def _own() -> Start:
 
 
 def _others(
-    trial: Trial, life: float, truth_tabs: list[Any], plan_tabs: list[Any]
+    trial: PlannedTest, life: float, truth_tabs: list[Any], plan_tabs: list[Any]
 ) -> tuple[list[Mapping[str, float]], list[Plan]]:
     """Further truths and plans start as copies of the first, and afresh when the model's form changes."""
     arms, truths, plans = arms_of(trial), [trial.truth], [trial.plan]
@@ -144,7 +153,7 @@ def _others(
     return truths, plans
 
 
-def _sizes(trial: Trial) -> list[int | None]:
+def _sizes(trial: PlannedTest) -> list[int | None]:
     help = (
         "Each scheme runs as set above, and again at each of these sizes, which count the units of all groups "
         "together. Groups, failures and removals keep their shares; times stay as they are."

@@ -119,7 +119,7 @@ def test_a_batch_gives_the_posteriors_of_its_members(method):
     blocks = experiment.run(3, np.random.default_rng(0))
     with np.errstate(all="ignore"):
         density = Density(Likelihood(experiment.space, blocks), priors)
-        modes = density.modes(np.tile(density.coordinates(experiment.working), (3, 1)))
+        modes = density.modes(np.tile(density.coordinates_of(experiment.working), (3, 1)))
         sample = SAMPLERS[method].sample(density, modes, run_of(method, 20_000), np.random.default_rng(0))
     for member, working in enumerate(sample.working):
         weights = None if sample.log_weights is None else normalised(sample.log_weights[member])

@@ -8,7 +8,7 @@ import lifetest_core as lt
 from lifetest_core.families import FAMILIES
 from lifetest_core.saving.model_encoding import SCHEMES
 from lifetest_ui.drawing.frame import APOLOGY
-from lifetest_ui.editors import Trial, starting_truth, typical_life
+from lifetest_ui.editors import PlannedTest, starting_truth, typical_life
 from lifetest_ui.editors.scope import numbers_in
 
 
@@ -23,7 +23,7 @@ def trial_page():
     from lifetest_ui.drawing import frame
 
     with frame.section():
-        st.session_state["trial"] = editors.trial_input("trial", st.session_state.get("trial"), 1000.0)
+        st.session_state["trial"] = editors.planned_test_input("trial", st.session_state.get("trial"), 1000.0)
 
 
 def trial_of(visitor):
@@ -84,7 +84,7 @@ def test_two_stresses_at_constant_levels_and_in_steps():
 
 def test_an_editor_takes_a_value_from_elsewhere_without_rounding_it():
     visitor = visitor_of(trial_page).set("shape", 3.0).set("Censoring scheme", "Complete")
-    given = Trial(
+    given = PlannedTest(
         lt.Model("lognormal", lt.LifeStress({"heat": "eyring"}, {"heat": 300}, temperature="kelvin")),
         {"mu": -21.123456, "sigma": 0.0123456, "slope[heat]": -0.31},
         {350.5: lt.schemes.TypeI(5000, 1.234e-9), 1400.0: lt.schemes.Progressive("3, 0, 1")},

@@ -9,15 +9,15 @@ from scipy import integrate, stats
 
 from lifetest_core.errors import DataError
 from lifetest_core.families import FAMILIES
-from lifetest_core.families.family import Anchor
+from lifetest_core.families.family import WeibullLine
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import AccelerationFactor, Density, Hazard, Mean, Quantile, Reliability
 
-ANCHOR = Anchor(s=0.2, log_hazard=-0.3, slope=2.5, earliest=-1.0)
+ANCHOR = WeibullLine(s=0.2, log_hazard=-0.3, slope=2.5, earliest=-1.0)
 TIMES = np.array([0.3, 0.8, 1.1, 1.7, 2.2])
 GROUPS = ("use", "hot")
 FACTOR, SLOPE = 1.8, 0.2
@@ -63,13 +63,13 @@ DENSITIES = {
 
 
 class Case:
-    def __init__(self, family, stress="none", anchor=ANCHOR):
+    def __init__(self, family, stress="none", line=ANCHOR):
         stress, self.at, self.spans = STRESSES[stress]
-        self.space = Space(Model(family, stress), GROUPS, ["c", "v"])
+        self.space = ParameterSpace(Model(family, stress), GROUPS, ["c", "v"])
         self.family = self.space.family
         self.own = {
             parameter.name: float(np.exp(start) if parameter.domain == "positive" else start)
-            for parameter, start in zip(self.family.parameters, self.family.starts(anchor)[0], strict=True)
+            for parameter, start in zip(self.family.parameters, self.family.starts(line)[0], strict=True)
         }
         stress_values = {name: FACTOR if name == "factor" else SLOPE for name in self.space.stress_names}
         self.working = self.space.working(self.own | stress_values)
@@ -161,7 +161,7 @@ def test_reliability_is_one_at_time_zero_and_zero_at_infinity(case):
 @pytest.mark.parametrize("slope", [0.6, 2.5, 8])
 @pytest.mark.parametrize("name", SCIPY)
 def test_values_match_scipy(name, slope):
-    case = Case(name, anchor=Anchor(0.2, -0.3, slope, -1.0))
+    case = Case(name, line=WeibullLine(0.2, -0.3, slope, -1.0))
     reference = SCIPY[name](**case.own)
     shares = np.array([1e-6, 0.1, 0.5, 0.99, 0.99999])
     times = reference.ppf(shares)
@@ -185,7 +185,7 @@ def test_densities_match_their_closed_forms(name):
 def test_extreme_shapes_and_scales_still_invert(family, slope, s):
     family, hazards = FAMILIES[family], np.array([1e-6, 0.01, 1, 20])
     s = 0 if family.unit_note and slope > 1 else s  # with no scale, steep lives far from 1 have no parameters
-    working = family.starts(Anchor(s, -0.3, slope, s - 2 / slope))[0]
+    working = family.starts(WeibullLine(s, -0.3, slope, s - 2 / slope))[0]
     log_rate, reached = family.hazards(family.log_time(hazards, *working), *working)
     assert np.isfinite(log_rate).all()
     assert_allclose(reached, hazards, rtol=1e-6)
@@ -204,12 +204,12 @@ def test_time_powers_say_how_parameters_follow_the_unit(family):
 
 @pytest.mark.parametrize(("a", "b", "mean"), [(0, 2, np.sqrt(np.pi) / 2), (4, 0, 0.25)])
 def test_linear_exponential_on_its_boundary(a, b, mean):
-    space = Space(Model("linear_exponential"))
+    space = ParameterSpace(Model("linear_exponential"))
     assert quantity_of(space, Mean()).values(space.working({"a": a, "b": b})) == pytest.approx(mean, rel=1e-9)
 
 
 def test_a_hazard_factor_can_make_an_infinite_mean_finite():
-    space = Space(Model("burr12", ConstantStress(effect="hazard")), GROUPS)
+    space = ParameterSpace(Model("burr12", ConstantStress(effect="hazard")), GROUPS)
     working = space.working({"alpha": 1, "beta": 0.5, "factor": 6})
     means = [quantity_of(space, Mean(at)).values(working) for at in (None, "accelerated")]
     assert means == pytest.approx([np.inf, stats.lomax(3).mean()], rel=1e-9)
@@ -223,7 +223,7 @@ def test_acceleration_factor_between_two_conditions():
 
 
 def test_groups_share_and_fix_parameters_by_name():
-    space = Space(Model("burr12_scaled", Groups(shared=["beta"]), {"alpha": 2, "scale[use]": 5}), GROUPS)
+    space = ParameterSpace(Model("burr12_scaled", Groups(shared=["beta"]), {"alpha": 2, "scale[use]": 5}), GROUPS)
     assert space.free == ["beta", "scale[hot]"]
     working = space.working({"beta": 3, "scale[hot]": 7})
     medians = [quantity_of(space, Quantile(0.5, at)).values(working) for at in GROUPS]
@@ -236,14 +236,14 @@ def test_groups_share_and_fix_parameters_by_name():
         (lambda: Model("normal"), "family must be one of"),
         (lambda: Model("weibull", "step"), "stress must be"),
         (lambda: Model("weibull", Groups(["beta"])), "shared parameter"),
-        (lambda: Space(Model("weibull", fixed={"beta": 2})), "the parameters are shape and scale"),
-        (lambda: Space(Model("weibull", fixed={"shape": -2})), "above 0"),
-        (lambda: Space(Model("exponential", fixed={"scale": 2})), "nothing is left"),
-        (lambda: Space(Model("weibull", ConstantStress())), "two groups"),
-        (lambda: Space(Model("weibull", ConstantStress("cold")), GROUPS), "not among the groups"),
-        (lambda: Space(Model("weibull", Groups())), "no groups"),
-        (lambda: Space(Model("weibull", STRESSES["arrhenius"][0])), "no stress column 'c'"),
-        (lambda: Space(Model("weibull")).working({"shape": 2}), "needs a value for scale"),
+        (lambda: ParameterSpace(Model("weibull", fixed={"beta": 2})), "the parameters are shape and scale"),
+        (lambda: ParameterSpace(Model("weibull", fixed={"shape": -2})), "above 0"),
+        (lambda: ParameterSpace(Model("exponential", fixed={"scale": 2})), "nothing is left"),
+        (lambda: ParameterSpace(Model("weibull", ConstantStress())), "two groups"),
+        (lambda: ParameterSpace(Model("weibull", ConstantStress("cold")), GROUPS), "not among the groups"),
+        (lambda: ParameterSpace(Model("weibull", Groups())), "no groups"),
+        (lambda: ParameterSpace(Model("weibull", STRESSES["arrhenius"][0])), "no stress column 'c'"),
+        (lambda: ParameterSpace(Model("weibull")).working({"shape": 2}), "needs a value for scale"),
         (lambda: StepStress(0), "above 0"),
         (lambda: LifeStress({"c": "arrhenius"}, {"c": -300}), "absolute zero"),
         (lambda: LifeStress({"v": "inverse_power"}, {"v": 1}, PROFILE[1:]), "starts at time 0"),

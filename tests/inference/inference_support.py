@@ -5,7 +5,7 @@ from scipy import optimize, stats
 
 import lifetest_core as lt
 from lifetest_core.families import FAMILIES
-from lifetest_core.families.family import Anchor
+from lifetest_core.families.family import WeibullLine
 
 FAILURES, SURVIVORS = [12.0, 31.0, 44.0, 58.0, 71.0, 83.0, 102.0, 120.0], [40.0, 90.0, 130.0, 130.0]
 
@@ -22,7 +22,7 @@ def ends(interval):
 
 def typical_truth(family, slope=2.0, s=0.0):
     """Parameters for lives of about e^s that rise like a Weibull of shape `slope`, whatever the family."""
-    start = FAMILIES[family].starts(Anchor(s, -0.3, slope, s - 2 / slope))[0]
+    start = FAMILIES[family].starts(WeibullLine(s, -0.3, slope, s - 2 / slope))[0]
     pairs = zip(FAMILIES[family].parameters, start, strict=True)
     return {p.name: float(np.exp(value) if p.domain == "positive" else value) for p, value in pairs}
 

@@ -10,7 +10,7 @@ from page_support import AWKWARD_NAMES, Visitor
 import lifetest_core as lt
 from lifetest_core import examples, schemes
 from lifetest_core.analysis.analysis import Analysis
-from lifetest_core.design.planned_test import Trial, sizes_of
+from lifetest_core.design.planned_test import PlannedTest, sizes_of
 from lifetest_core.families import FAMILIES
 from lifetest_core.formatting import figure
 from lifetest_core.saving.model_encoding import SCHEMES
@@ -21,7 +21,7 @@ STRESSES = ("Stress", "Groups", "ConstantStress", "StepStress", "LifeStress")
 
 
 def trial_of(visitor):
-    return Trial(*visitor.analysis.settings.pages["design"]["trial"])
+    return PlannedTest(*visitor.analysis.settings.pages["design"]["trial"])
 
 
 def charts(visitor):

@@ -23,7 +23,7 @@ _DEVIATIONS = np.array([-6.0, -3, -1, 1, 3, 6])
 _MOST_BENDS = 5
 
 
-class Watch(ABC):
+class AtRisk(ABC):
     """The curves jump or kink at the times in `marks`, and are 0 from `end` on."""
 
     lives: Sequence[Life]
@@ -43,7 +43,7 @@ class Watch(ABC):
         """Cumulative hazards of the arm, spread over each place where the curves fall steeply."""
 
 
-def watch_of(scheme: Scheme, lives: Sequence[Life]) -> Watch:
+def at_risk_under(scheme: Scheme, lives: Sequence[Life]) -> AtRisk:
     if isinstance(scheme, JointTypeII):
         return _Joint(scheme, lives)
     if isinstance(scheme, Removing):
@@ -69,7 +69,7 @@ def _around_failure(at_risk: np.ndarray, start: float = 0.0) -> np.ndarray:
     return start + mean * np.exp(_DEVIATIONS * min(deviation / mean, 0.4))
 
 
-class _Ranked(Watch):
+class _Ranked(AtRisk):
     """No unit leaves early, and the test runs while the failures are fewer than a number that depends on the time."""
 
     def __init__(self, units: int, rule: StopRule, lives: Sequence[Life]) -> None:
@@ -92,7 +92,7 @@ class _Ranked(Watch):
         return np.ravel([_around_failure(self.units - np.arange(rank)) for rank in ranks])
 
 
-class _Progressive(Watch):
+class _Progressive(AtRisk):
     """Once removals have ended, what remains of an adaptive test is a Type-II test of the units then left."""
 
     def __init__(self, scheme: Removing, lives: Sequence[Life]) -> None:
@@ -131,7 +131,7 @@ class _Progressive(Watch):
         return np.ravel(found)
 
 
-class _Joint(Watch):
+class _Joint(AtRisk):
     def __init__(self, scheme: JointTypeII, lives: Sequence[Life]) -> None:
         self.sizes, self.r, self.lives = np.array(scheme.sizes), scheme.r, lives
         units = int(self.sizes.sum())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifetest_core.design.expected.at_risk import watch_of
+from lifetest_core.design.expected.at_risk import at_risk_under
 from lifetest_core.design.expected.information import EXTREME, gauss, panel_edges
 from lifetest_core.errors import DataError
 from lifetest_core.schemes.simulation import Experiment
@@ -23,21 +23,23 @@ class Duration(NamedTuple):
     longest: float
 
 
-class Clock:
+class RunningTime:
     def __init__(self, experiment: Experiment) -> None:
-        self.watches = [watch_of(scheme, list(map(experiment.life, arms))) for scheme, arms in experiment.stations]
-        edges = [np.array(watch.marks) for watch in self.watches]
-        for watch in self.watches:
-            for arm, life in enumerate(watch.lives):
-                times = life.time_at(np.exp(panel_edges(watch, arm)))
-                edges.append(times[times < watch.end * (1 - 1e-9)])
+        self.risk_sets = [
+            at_risk_under(scheme, list(map(experiment.life, arms))) for scheme, arms in experiment.stations
+        ]
+        edges = [np.array(risk_set.marks) for risk_set in self.risk_sets]
+        for risk_set in self.risk_sets:
+            for arm, life in enumerate(risk_set.lives):
+                times = life.time_at(np.exp(panel_edges(risk_set, arm)))
+                edges.append(times[times < risk_set.end * (1 - 1e-9)])
         times = np.unique(np.concatenate(edges))
         self.edges = times[(times > 1e-300) & (times < 1e300)]
         if not len(self.edges):
             raise DataError(EXTREME)
 
     def running(self, t: np.ndarray) -> np.ndarray:
-        return -np.expm1(sum(np.log1p(-np.minimum(watch.running(t), 1)) for watch in self.watches))
+        return -np.expm1(sum(np.log1p(-np.minimum(risk_set.running(t), 1)) for risk_set in self.risk_sets))
 
     def mean(self) -> float:
         """The integral of the chance of still running, with a tail that is too faint to follow taken as a power."""
@@ -58,7 +60,7 @@ class Clock:
         return total + float(terms[-1] / decay) if decay > 1e-3 else np.inf
 
     def _fixed(self) -> float | None:
-        end = max(watch.end for watch in self.watches)
+        end = max(risk_set.end for risk_set in self.risk_sets)
         return end if end < np.inf and self.running(np.array([end * (1 - 1e-12)]))[0] == 1 else None
 
     def first_time(self, still_running: float) -> float:

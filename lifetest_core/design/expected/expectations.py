@@ -8,13 +8,13 @@ import numpy as np
 
 from lifetest_core.autodiff import quiet
 from lifetest_core.data.lifedata import Arm
-from lifetest_core.design.expected.duration import Clock, Duration
-from lifetest_core.design.expected.information import yields
+from lifetest_core.design.expected.duration import Duration, RunningTime
+from lifetest_core.design.expected.information import information_by_arm
 from lifetest_core.design.expected.precision_criteria import UNSETTLED, Criterion, Judge, check_interior
-from lifetest_core.design.planned_test import Trial, arm_name, experiment_of
+from lifetest_core.design.planned_test import PlannedTest, arm_name, experiment_of
 from lifetest_core.errors import NoEstimateError
 from lifetest_core.inference.maximising.maxima import inverse
-from lifetest_core.models.target_formulas import Point, quantity_of
+from lifetest_core.models.target_formulas import Estimates, quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.schemes import UnifiedHybrid
 from lifetest_core.schemes.simulation import Experiment
@@ -23,10 +23,10 @@ FEW_FAILURES = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class Expectations:
     """`failures` has a number for each step of each arm, and `cases` the chances of each unified hybrid arm."""
 
-    trial: Trial
+    trial: PlannedTest
     experiment: Experiment
     information: np.ndarray
     failures: dict[Arm, tuple[float, ...]]
@@ -57,7 +57,7 @@ class Outlook:
         return covariance
 
     @quiet
-    def point(self, target: Target) -> Point:
+    def point(self, target: Target) -> Estimates:
         """The target at the planning values, with its expected standard error."""
         return quantity_of(self.experiment.space, target).point(self.experiment.working, self.covariance)
 
@@ -79,15 +79,15 @@ class Outlook:
 
 
 @quiet
-def outlook(trial: Trial) -> Outlook:
+def expectations(trial: PlannedTest) -> Expectations:
     experiment = experiment_of(trial)
-    found = yields(experiment)
-    return Outlook(
+    found = information_by_arm(experiment)
+    return Expectations(
         trial,
         experiment,
         np.sum([own.information for own in found.values()], axis=0),
         {arm: tuple(own.failures.tolist()) for arm, own in found.items()},
-        Clock(experiment).duration(),
+        RunningTime(experiment).duration(),
         {
             arms[0]: scheme.case_chances(experiment.life(arms[0]))
             for scheme, arms in experiment.stations

@@ -12,7 +12,7 @@ import numpy as np
 
 from lifetest_core.autodiff import Value, lifted, value_of
 from lifetest_core.data.lifedata import Arm
-from lifetest_core.design.expected.at_risk import LAST_HAZARD, Watch, watch_of
+from lifetest_core.design.expected.at_risk import LAST_HAZARD, AtRisk, at_risk_under
 from lifetest_core.errors import DataError
 from lifetest_core.models.accelerated_life import Life
 from lifetest_core.schemes import PeriodicInspection
@@ -27,7 +27,7 @@ _AFTER_A_STEP = np.array([0.03, 0.2])
 _LEAST_HAZARD = 1e-200
 
 
-class Yield(NamedTuple):
+class ArmInformation(NamedTuple):
     """Of one arm: the information on the working parameters, and the failures in each step of stress."""
 
     information: np.ndarray
@@ -40,15 +40,15 @@ def gauss(edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return (edges[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
 
 
-def panel_edges(watch: Watch, arm: int) -> np.ndarray:
+def panel_edges(risk_set: AtRisk, arm: int) -> np.ndarray:
     """In ln H, with an edge wherever the integrand is not smooth. Empty if nothing can fail."""
-    life = watch.lives[arm]
-    end, *marks = life.cumulative([watch.end, *life.starts[1:], *watch.marks])
+    life = risk_set.lives[arm]
+    end, *marks = life.cumulative([risk_set.end, *life.starts[1:], *risk_set.marks])
     if np.isnan([end, *marks]).any():
         raise DataError(EXTREME)
     if end < _LEAST_HAZARD:
         return np.zeros(0)
-    top, special = np.log(min(end, LAST_HAZARD)), np.log(np.maximum([*marks, *watch.bends(arm)], _LEAST_HAZARD))
+    top, special = np.log(min(end, LAST_HAZARD)), np.log(np.maximum([*marks, *risk_set.bends(arm)], _LEAST_HAZARD))
     low = min(top, special.min(initial=0)) - 3
     ladder = np.linspace(low, top, min(int((top - low) / _PANEL) + 2, _MOST_PANELS))
     steps = special[: len(life.starts) - 1, None] + _AFTER_A_STEP
@@ -57,19 +57,21 @@ def panel_edges(watch: Watch, arm: int) -> np.ndarray:
     return edges[(edges <= top) & (edges >= low - _EARLY_TAIL[-1])]
 
 
-def yields(experiment: Experiment, known: dict[Any, list[Yield]] | None = None) -> dict[Arm, Yield]:
+def information_by_arm(
+    experiment: Experiment, known: dict[Any, list[ArmInformation]] | None = None
+) -> dict[Arm, ArmInformation]:
     """`known` remembers stations between designs that have the same planning values."""
     known = {} if known is None else known
-    found: dict[Arm, Yield] = {}
+    found: dict[Arm, ArmInformation] = {}
     for scheme, arms in experiment.stations:
         lives = [experiment.life(arm) for arm in arms]
         key = repr(scheme) if len(arms) > 1 else scheme, arms, lives[0].starts
         if key not in known:
-            watch, size = watch_of(scheme, lives), len(experiment.working)
+            risk_set, size = at_risk_under(scheme, lives), len(experiment.working)
             known[key] = [
                 _inspected(scheme, life, size)
                 if isinstance(scheme, PeriodicInspection)
-                else _watched(watch, i, life, size)
+                else _timed(risk_set, i, life, size)
                 for i, life in enumerate(experiment.life(arm, derivatives=True) for arm in arms)
             ]
         found |= zip(arms, known[key], strict=True)
@@ -95,32 +97,32 @@ def _gradient(x: Value, rows: int, size: int) -> np.ndarray:
     return gradient
 
 
-def _watched(watch: Watch, arm: int, life: Life, size: int) -> Yield:
-    log_hazard, weights = gauss(panel_edges(watch, arm))
+def _timed(risk_set: AtRisk, arm: int, life: Life, size: int) -> ArmInformation:
+    log_hazard, weights = gauss(panel_edges(risk_set, arm))
     hazard = np.exp(log_hazard)
-    s = watch.lives[arm].log_time(hazard)
+    s = risk_set.lives[arm].log_time(hazard)
     t = np.exp(s)
     scores = _gradient(life.hazards(t, s)[0], len(t), size)
     usable = (t > 0) & (t < np.inf) & np.isfinite(scores).all(axis=1)
     if not usable.all():
-        _refuse_if_it_matters(watch, arm, t, usable, weights * hazard * np.exp(-hazard))
+        _refuse_if_it_matters(risk_set, arm, t, usable, weights * hazard * np.exp(-hazard))
     t, scores = t[usable], scores[usable]
-    failures = (weights * hazard)[usable] * watch.at_risk(arm, t)
+    failures = (weights * hazard)[usable] * risk_set.at_risk(arm, t)
     by_step = np.bincount(np.searchsorted(life.starts, t) - 1, failures, len(life.starts))
-    return Yield(scores.T * failures @ scores, by_step)
+    return ArmInformation(scores.T * failures @ scores, by_step)
 
 
-def _refuse_if_it_matters(watch: Watch, arm: int, t: np.ndarray, usable: np.ndarray, shares: np.ndarray) -> None:
+def _refuse_if_it_matters(risk_set: AtRisk, arm: int, t: np.ndarray, usable: np.ndarray, shares: np.ndarray) -> None:
     """Times beyond the range of floating point may be left out only if hardly a failure is seen there."""
     if not usable.any():
         raise DataError(EXTREME)
     late = ~usable & ~(t < t[usable].max())
-    reached = watch.running(t[usable][-1:])[0]
+    reached = risk_set.running(t[usable][-1:])[0]
     if shares[~usable & ~late].sum() + reached * shares[late].sum() > 1e-6 * shares.sum():
         raise DataError(EXTREME)
 
 
-def _inspected(scheme: PeriodicInspection, life: Life, size: int) -> Yield:
+def _inspected(scheme: PeriodicInspection, life: Life, size: int) -> ArmInformation:
     """The counts are multinomial: each inspection is a binomial trial of the units that passed the one before."""
     times = np.array(scheme.times)
     reached = life.hazards(times)[1]
@@ -129,4 +131,4 @@ def _inspected(scheme: PeriodicInspection, life: Life, size: int) -> Yield:
     weights = scheme.n * np.exp(-hazard[:-1]) / np.expm1(gaps)
     usable = (gaps > _LEAST_HAZARD) & (weights > 0) & np.isfinite(slopes).all(axis=1)
     failed = -np.expm1(-life.without_derivatives().cumulative(np.minimum([*life.starts, np.inf], times[-1])))
-    return Yield(slopes[usable].T * weights[usable] @ slopes[usable], scheme.n * np.diff(failed))
+    return ArmInformation(slopes[usable].T * weights[usable] @ slopes[usable], scheme.n * np.diff(failed))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from lifetest_core.design.expected.information import Yield, yields
-from lifetest_core.design.planned_test import Trial, experiment_of
+from lifetest_core.design.expected.information import ArmInformation, information_by_arm
+from lifetest_core.design.planned_test import PlannedTest, experiment_of
 from lifetest_core.errors import DataError
 from lifetest_core.inference.maximising.maxima import inverse
 from lifetest_core.input_limits import number
@@ -70,11 +70,11 @@ class Judge:
     the parameters' errors. The error of a reliability is that of its cumulative hazard.
     """
 
-    def __init__(self, trial: Trial, criterion: Criterion) -> None:
+    def __init__(self, trial: PlannedTest, criterion: Criterion) -> None:
         experiment = experiment_of(trial)
         check_interior(experiment)
         self.criterion, space = criterion, experiment.space
-        self.known: dict[Any, list[Yield]] = {}
+        self.known: dict[Any, list[ArmInformation]] = {}
         if criterion in ("D", "A"):
             self.rows = np.array([_unit_free(experiment, name, criterion == "A") for name in space.free])
         elif isinstance(criterion, str):
@@ -100,9 +100,9 @@ class Judge:
             errors = np.sqrt(np.trace(covariance, axis1=-2, axis2=-1) / len(self.rows))
         return np.where(errors > 0, errors, np.inf)
 
-    def __call__(self, trial: Trial) -> float:
+    def __call__(self, trial: PlannedTest) -> float:
         pulse()
         follows_the_steps = getattr(self.criterion, "at", None) == "test"
         judge = Judge(trial, self.criterion) if follows_the_steps else self
-        found = yields(experiment_of(trial), self.known).values()
+        found = information_by_arm(experiment_of(trial), self.known).values()
         return float(judge.of_information(np.sum([own.information for own in found], axis=0)))

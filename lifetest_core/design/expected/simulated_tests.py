@@ -9,13 +9,13 @@ import numpy as np
 from lifetest_core.autodiff import quiet
 from lifetest_core.data.batch import Points, chunk_sizes
 from lifetest_core.design.expected.information import EXTREME
-from lifetest_core.design.planned_test import Trial, experiment_of, units_of
+from lifetest_core.design.planned_test import PlannedTest, experiment_of, units_of
 from lifetest_core.errors import DataError
-from lifetest_core.inference.maximising.coordinates import Chart
+from lifetest_core.inference.maximising.coordinates import Coordinates
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.inference.maximising.maxima import maxima_from
 from lifetest_core.input_limits import MAX_REPLICATES, valid_seed, whole
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.progress import report
@@ -28,10 +28,10 @@ _SLOWER = {"gamma": 8, "burr12_scaled": 4, "generalized_exponential": 2}
 
 
 @dataclass(frozen=True, eq=False)
-class Rehearsal:
+class SimulatedTests:
     """`working` holds the estimates of those of the `tests` that have one."""
 
-    space: Space
+    space: ParameterSpace
     tests: int
     working: np.ndarray
 
@@ -52,14 +52,14 @@ class Rehearsal:
         return float(low), float(high)
 
 
-def quick_count(trial: Trial) -> int:
+def quick_count(trial: PlannedTest) -> int:
     """As many tests as can be fitted while a slider moves. It has few values, since a change of it redraws all."""
     cost = units_of(trial) * _SLOWER.get(trial.model.family, 1)
     return next((count for count in _QUICK_COUNTS if count * cost <= _QUICK_CELLS), _QUICK_COUNTS[-1])
 
 
 @quiet
-def rehearse(trial: Trial, tests: int, seed: int) -> Rehearsal:
+def simulate_tests(trial: PlannedTest, tests: int, seed: int) -> SimulatedTests:
     experiment, found = experiment_of(trial), []
     width = experiment.units
     sizes = chunk_sizes(whole("tests", tests, 1, MAX_REPLICATES), width, min(_BATCH * width, _BATCH_CELLS))
@@ -72,8 +72,8 @@ def rehearse(trial: Trial, tests: int, seed: int) -> Rehearsal:
         # A test without failures has no estimate, and the solver would spend all its steps finding that out.
         failing = np.flatnonzero(sum(np.broadcast_to(b.failed, b.rows.count.shape).sum(axis=-1) for b in blocks))
         if len(failing):
-            chart = Chart(experiment.space, blocks, float(np.log(times[0]).mean()))
-            likelihood = Likelihood(experiment.space, [block.take(failing) for block in blocks], chart)
+            coordinates = Coordinates(experiment.space, blocks, float(np.log(times[0]).mean()))
+            likelihood = Likelihood(experiment.space, [block.take(failing) for block in blocks], coordinates)
             maxima = maxima_from(likelihood, experiment.working)
             found.append(maxima.working[maxima.found])
-    return Rehearsal(experiment.space, tests, np.vstack([np.zeros((0, len(experiment.working))), *found]))
+    return SimulatedTests(experiment.space, tests, np.vstack([np.zeros((0, len(experiment.working))), *found]))

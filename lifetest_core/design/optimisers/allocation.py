@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifetest_core.design.expected.information import by_time, yields
+from lifetest_core.design.expected.information import by_time, information_by_arm
 from lifetest_core.design.expected.precision_criteria import Judge
-from lifetest_core.design.optimisers.search import Choice, Found, exchanged
+from lifetest_core.design.optimisers.search import DesignVariable, SearchResult, exchanged
 from lifetest_core.design.planned_test import (
-    Trial,
+    PlannedTest,
     apportioned,
     arm_name,
     experiment_of,
@@ -29,11 +29,11 @@ MOST_ARMS = 12
 _CURVE_POINTS = 21
 
 
-def shared_as(trial: Trial, sizes: Sequence[int] | np.ndarray) -> Trial:
+def shared_as(trial: PlannedTest, sizes: Sequence[int] | np.ndarray) -> PlannedTest:
     return with_sizes(trial, dict(zip(sizes_of(trial), map(int, sizes), strict=True)))
 
 
-def scorer(trial: Trial, judge: Judge) -> Score:
+def scorer(trial: PlannedTest, judge: Judge) -> Score:
     """The criterion for each row of sizes, quickly.
 
     Each arm is taken to keep its information per unit. That is exact if it stops at a set time, and otherwise
@@ -42,7 +42,9 @@ def scorer(trial: Trial, judge: Judge) -> Score:
     experiment, sizes = experiment_of(trial), sizes_of(trial)
     if isinstance(trial.plan, JointTypeII):
         return _joint_scorer(experiment, trial.plan.r, judge)
-    per_unit = np.array([own.information / sizes[arm] for arm, own in yields(experiment, judge.known).items()])
+    per_unit = np.array(
+        [own.information / sizes[arm] for arm, own in information_by_arm(experiment, judge.known).items()]
+    )
     return lambda rows: judge.of_information(np.tensordot(rows, per_unit, 1))
 
 
@@ -66,11 +68,11 @@ def _joint_scorer(experiment: Experiment, r: int, judge: Judge) -> Score:
     return score
 
 
-def _in_full(trial: Trial, judge: Judge) -> Score:
+def _in_full(trial: PlannedTest, judge: Judge) -> Score:
     return lambda rows: np.array([judge(shared_as(trial, row)) for row in rows])
 
 
-def allocation_words(trial: Trial) -> str:
+def allocation_words(trial: PlannedTest) -> str:
     sizes = sizes_of(trial).items()
     return listed(
         f"{size:,} {'in group' if isinstance(arm, str) else 'at'} {arm_name(trial.model, arm)}" for arm, size in sizes
@@ -78,22 +80,22 @@ def allocation_words(trial: Trial) -> str:
 
 
 @dataclass(frozen=True)
-class Allocation(Choice):
+class Allocation(DesignVariable):
     """The axis is the share of the last arm; along it the others keep the proportions of the best design."""
 
-    def title(self, trial: Trial) -> str:
+    def title(self, trial: PlannedTest) -> str:
         return "Allocation of the units"
 
-    def axis(self, trial: Trial) -> str:
+    def axis(self, trial: PlannedTest) -> str:
         return f"Share of the units: {arm_name(trial.model, list(sizes_of(trial))[-1])} (%)"
 
-    def position(self, trial: Trial) -> float:
+    def position(self, trial: PlannedTest) -> float:
         return 100 * list(sizes_of(trial).values())[-1] / units_of(trial)
 
-    def words(self, trial: Trial, unit: str = "") -> str:
+    def words(self, trial: PlannedTest, unit: str = "") -> str:
         return allocation_words(trial)
 
-    def search(self, trial: Trial, judge: Judge, thorough: bool = True) -> Found:
+    def search(self, trial: PlannedTest, judge: Judge, thorough: bool = True) -> SearchResult:
         score, sizes, least = scorer(trial, judge), list(sizes_of(trial).values()), fewest_per_arm(trial)
         total, others = sum(sizes), len(sizes) - 1
         found = exchanged(score, sizes, range(len(sizes)), least, total // 4 if thorough else 1)
@@ -102,8 +104,8 @@ class Allocation(Choice):
             found = exchanged(score, found.tolist(), (0, 1), least, 1)
         best = min(trial, shared_as(trial, found), key=judge)
         if not thorough:
-            return Found(best, np.zeros(0), np.zeros(0))
+            return SearchResult(best, np.zeros(0), np.zeros(0))
         *rest, last = sizes_of(best).values()
         tried = np.union1d(np.rint(np.linspace(least, total - least * others, _CURVE_POINTS)), [last]).astype(int)
         rows = np.array([[*apportioned(total - size, rest, least), size] for size in tried])
-        return Found(best, 100 * tried / total, score(rows))
+        return SearchResult(best, 100 * tried / total, score(rows))

@@ -14,9 +14,9 @@ from lifetest_core.design.expected.precision_criteria import UNSETTLED, Criterio
 from lifetest_core.design.optimisers.allocation import MOST_ARMS, Allocation
 from lifetest_core.design.optimisers.change_time import ChangeTime
 from lifetest_core.design.optimisers.removal_pattern import removal_choices
-from lifetest_core.design.optimisers.search import Choice
+from lifetest_core.design.optimisers.search import DesignVariable
 from lifetest_core.design.optimisers.stress_levels import Levels, has_levels
-from lifetest_core.design.planned_test import Trial, experiment_of, sizes_of, step_starts
+from lifetest_core.design.planned_test import PlannedTest, experiment_of, sizes_of, step_starts
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.progress import part
 
@@ -27,10 +27,10 @@ DOUBT = 0.2
 class Optimum:
     """The criterion is `y` at the positions `x`, `error` for the `best` design and `present_error` for the given."""
 
-    choice: Choice
-    present: Trial
+    choice: DesignVariable
+    present: PlannedTest
     present_error: float
-    best: Trial
+    best: PlannedTest
     error: float
     x: np.ndarray
     y: np.ndarray
@@ -62,19 +62,19 @@ class Shift(NamedTuple):
 
     parameter: str
     factor: float
-    best: Trial | None
+    best: PlannedTest | None
     efficiency: float
 
 
-def choices_for(trial: Trial) -> list[Choice]:
-    found: list[Choice] = [ChangeTime(step) for step in range(1, len(step_starts(trial.model)))]
+def choices_for(trial: PlannedTest) -> list[DesignVariable]:
+    found: list[DesignVariable] = [ChangeTime(step) for step in range(1, len(step_starts(trial.model)))]
     found += [Levels(2), Levels(3)] if has_levels(trial) else []
     found += [Allocation()] if 1 < len(sizes_of(trial)) <= MOST_ARMS else []
     return [*found, *removal_choices(trial)]
 
 
 @quiet
-def optimise(trial: Trial, choice: Choice, criterion: Criterion) -> Optimum:
+def optimise(trial: PlannedTest, choice: DesignVariable, criterion: Criterion) -> Optimum:
     judge = Judge(trial, criterion)
     best, x, y = choice.search(trial, judge)
     if (error := judge(best)) == np.inf:
@@ -82,7 +82,7 @@ def optimise(trial: Trial, choice: Choice, criterion: Criterion) -> Optimum:
     return Optimum(choice, trial, judge(trial), best, error, x, y)
 
 
-def _doubted(trial: Trial) -> Iterator[tuple[str, float, dict[str, float]]]:
+def _doubted(trial: PlannedTest) -> Iterator[tuple[str, float, dict[str, float]]]:
     """A location of ln T has no size of its own, so it is the life that it stands for that moves."""
     space = experiment_of(trial).space
     truth = space.by_name(trial.truth, "truth")
@@ -93,7 +93,7 @@ def _doubted(trial: Trial) -> Iterator[tuple[str, float, dict[str, float]]]:
 
 
 @quiet
-def shifts(best: Trial, choice: Choice, criterion: Criterion) -> list[Shift]:
+def shifts(best: PlannedTest, choice: DesignVariable, criterion: Criterion) -> list[Shift]:
     """Each planning value a fifth lower and a fifth higher, one at a time. Where nothing is best, `best` is None."""
     doubted, found = list(_doubted(best)), []
     for index, (name, factor, truth) in enumerate(doubted):

@@ -14,7 +14,7 @@ from lifetest_core.design.optimisers.optimum import optimise
 from lifetest_core.design.optimisers.removal_pattern import removal_choices
 from lifetest_core.design.optimisers.sample_size import smallest
 from lifetest_core.design.optimisers.stress_levels import Levels
-from lifetest_core.design.planned_test import Trial, experiment_of, sizes_of, step_starts, units_of
+from lifetest_core.design.planned_test import PlannedTest, experiment_of, sizes_of, step_starts, units_of
 from lifetest_core.errors import DataError
 from lifetest_core.input_limits import not_negative, number, whole
 from lifetest_core.models.model import Model
@@ -22,8 +22,8 @@ from lifetest_core.models.targets import Target
 from lifetest_core.schemes.plans import Plan
 
 
-def _checked(model: Model, truth: Mapping[str, float], plan: Plan) -> Trial:
-    experiment_of(trial := Trial(model, truth, plan))
+def _checked(model: Model, truth: Mapping[str, float], plan: Plan) -> PlannedTest:
+    experiment_of(trial := PlannedTest(model, truth, plan))
     return trial
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from lifetest_core.data.lifedata import Arm
 from lifetest_core.design.expected.precision_criteria import Judge
-from lifetest_core.design.optimisers.search import Choice, Found, curve, exchanged
-from lifetest_core.design.planned_test import Trial, arm_name, plan_of, schemes_of
+from lifetest_core.design.optimisers.search import DesignVariable, SearchResult, curve, exchanged
+from lifetest_core.design.planned_test import PlannedTest, arm_name, plan_of, schemes_of
 from lifetest_core.formatting import listed
 from lifetest_core.schemes.progressive import Removing
 from lifetest_core.schemes.removals import parse, removal_pattern, shorthand
@@ -19,7 +19,7 @@ _CURVE_POINTS = 14
 
 
 @dataclass(frozen=True)
-class Removals(Choice):
+class Removals(DesignVariable):
     """Of `arms`, which follow one scheme. The numbers of units and of failures stay as they are.
 
     The best pattern nearly always removes every unit at one failure, or splits them between that and an end. So
@@ -28,33 +28,33 @@ class Removals(Choice):
 
     arms: tuple[Arm, ...]
 
-    def title(self, trial: Trial) -> str:
+    def title(self, trial: PlannedTest) -> str:
         if len(self.arms) == len(schemes_of(trial)):
             return "Removal pattern"
         return f"Removal pattern: {listed(arm_name(trial.model, arm) for arm in self.arms)}"
 
-    def axis(self, trial: Trial) -> str:
+    def axis(self, trial: PlannedTest) -> str:
         return "The failure at which all removals are made"
 
-    def _removals(self, trial: Trial) -> tuple[int, ...]:
+    def _removals(self, trial: PlannedTest) -> tuple[int, ...]:
         return parse(vars(schemes_of(trial)[self.arms[0]])["removals"])
 
-    def position(self, trial: Trial) -> float | None:
+    def position(self, trial: PlannedTest) -> float | None:
         places = np.flatnonzero(self._removals(trial))
         return float(places[0] + 1) if len(places) == 1 else None
 
-    def words(self, trial: Trial, unit: str = "") -> str:
+    def words(self, trial: PlannedTest, unit: str = "") -> str:
         removals = self._removals(trial)
         if len(places := np.flatnonzero(removals)) > 3:
             return f"the removals {shorthand(removals)}"
         return listed(f"{removals[place]:,} removed at failure {place + 1:,}" for place in places)
 
-    def _with(self, trial: Trial, removals: tuple[int, ...]) -> Trial:
+    def _with(self, trial: PlannedTest, removals: tuple[int, ...]) -> PlannedTest:
         schemes = schemes_of(trial)
         changed = replace(schemes[self.arms[0]], removals=removals)  # type: ignore[type-var]
         return trial._replace(plan=plan_of(schemes | dict.fromkeys(self.arms, changed)))
 
-    def search(self, trial: Trial, judge: Judge, thorough: bool = True) -> Found:
+    def search(self, trial: PlannedTest, judge: Judge, thorough: bool = True) -> SearchResult:
         present = self._removals(trial)
         failures, spare = len(present), sum(present)
 
@@ -80,10 +80,10 @@ class Removals(Choice):
             return np.array([error(tuple(row)) for row in rows.tolist()])
 
         best = tuple(exchanged(errors, start, among, 0, spare // 4 if thorough else 1).tolist())
-        return Found(self._with(trial, best), *curve({j + 1.0: error(all_at(j)) for j in places}))
+        return SearchResult(self._with(trial, best), *curve({j + 1.0: error(all_at(j)) for j in places}))
 
 
-def removal_choices(trial: Trial) -> list[Removals]:
+def removal_choices(trial: PlannedTest) -> list[Removals]:
     """One for each scheme that has units to remove, and more than one failure to remove them at."""
     alike: dict[Removing, list[Arm]] = {}
     for arm, scheme in schemes_of(trial).items():

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest_core.autodiff import quiet
-from lifetest_core.design.expected.duration import Clock
+from lifetest_core.design.expected.duration import RunningTime
 from lifetest_core.design.expected.precision_criteria import UNSETTLED, Judge, precision_factor
 from lifetest_core.design.expected.progressive_failures import MOST_FAILURES
 from lifetest_core.design.planned_test import (
-    Trial,
+    PlannedTest,
     experiment_of,
     fewest_per_arm,
     schemes_of,
@@ -42,13 +42,13 @@ class Scaling(NamedTuple):
         return per_unit * self.units + (per_time * self.duration if per_time else 0)
 
 
-def unit_range(trial: Trial) -> tuple[int, int]:
+def unit_range(trial: PlannedTest) -> tuple[int, int]:
     removing = any(isinstance(scheme, Removing) for scheme in schemes_of(trial).values())
     return fewest_per_arm(trial) * len(sizes_of(trial)), MOST_FAILURES if removing else MAX_PLANNED_UNITS
 
 
 @quiet
-def smallest(trial: Trial, target: Target, within: float, level: float) -> Trial:
+def smallest(trial: PlannedTest, target: Target, within: float, level: float) -> PlannedTest:
     """The design with the fewest units whose expected precision factor is `within` or less."""
     wanted = math.log(number("within", within, above=1)) / math.log(precision_factor(1.0, level))
     judge, (least, most) = Judge(trial, target), unit_range(trial)
@@ -79,7 +79,7 @@ def smallest(trial: Trial, target: Target, within: float, level: float) -> Trial
     return with_units(trial, next(units for units in nearby if error(units) <= wanted))
 
 
-def sizes_around(trial: Trial, also: Sequence[int] = (), points: int = 9) -> tuple[int, ...]:
+def sizes_around(trial: PlannedTest, also: Sequence[int] = (), points: int = 9) -> tuple[int, ...]:
     least, most = unit_range(trial)
     marked = [units_of(trial), *also]
     spread = np.geomspace(max(min(marked) / 2.5, least), max(min(2 * max(marked), most), *marked), points)
@@ -88,10 +88,10 @@ def sizes_around(trial: Trial, also: Sequence[int] = (), points: int = 9) -> tup
 
 @quiet
 def scaling(
-    trial: Trial, target: Target, level: float, sizes: Sequence[int], length: float = 1.0, timed: bool = False
+    trial: PlannedTest, target: Target, level: float, sizes: Sequence[int], length: float = 1.0, timed: bool = False
 ) -> Scaling:
     """Durations are worked out only if `timed`."""
     judge, trials = Judge(trial, target), [with_units(trial, units, length) for units in sizes]
-    durations = [Clock(experiment_of(each)).mean() if timed else np.nan for each in trials]
+    durations = [RunningTime(experiment_of(each)).mean() if timed else np.nan for each in trials]
     factors = precision_factor(np.array([judge(each) for each in trials]), level)
     return Scaling(length, np.array(sizes), factors, np.array(durations))

@@ -10,42 +10,42 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest_core.design.expected.precision_criteria import UNSETTLED, Judge
-from lifetest_core.design.planned_test import Trial
+from lifetest_core.design.planned_test import PlannedTest
 from lifetest_core.errors import NoEstimateError
 
 _GOLDEN = (3 - 5**0.5) / 2
 _RIVAL = 1.05
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     """The `best` design, and the criterion `y` at each position `x` that was tried."""
 
-    best: Trial
+    best: PlannedTest
     x: np.ndarray
     y: np.ndarray
 
 
-class Choice(ABC):
+class DesignVariable(ABC):
     """A frozen dataclass, so that results can be cached by it. `axis` names the position."""
 
     is_time = False
 
     @abstractmethod
-    def title(self, trial: Trial) -> str: ...
+    def title(self, trial: PlannedTest) -> str: ...
 
     @abstractmethod
-    def axis(self, trial: Trial) -> str: ...
+    def axis(self, trial: PlannedTest) -> str: ...
 
     @abstractmethod
-    def position(self, trial: Trial) -> float | None:
+    def position(self, trial: PlannedTest) -> float | None:
         """Where this design lies on the axis, if it does."""
 
     @abstractmethod
-    def words(self, trial: Trial, unit: str = "") -> str:
+    def words(self, trial: PlannedTest, unit: str = "") -> str:
         """What this design chooses, to follow "The best choice is"."""
 
     @abstractmethod
-    def search(self, trial: Trial, judge: Judge, thorough: bool = True) -> Found:
+    def search(self, trial: PlannedTest, judge: Judge, thorough: bool = True) -> SearchResult:
         """Unless `thorough`, `trial` is nearly the best already, and no curve is wanted."""
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from lifetest_core.design.expected.precision_criteria import Judge
 from lifetest_core.design.optimisers.allocation import allocation_words, scorer, shared_as
-from lifetest_core.design.optimisers.search import Choice, Found, curve, exchanged, lowest
-from lifetest_core.design.planned_test import Trial, fewest_per_arm, resized, schemes_of, sizes_of, units_of
+from lifetest_core.design.optimisers.search import DesignVariable, SearchResult, curve, exchanged, lowest
+from lifetest_core.design.planned_test import PlannedTest, fewest_per_arm, resized, schemes_of, sizes_of, units_of
 from lifetest_core.errors import DataError
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.schemes import JointTypeII
@@ -19,12 +19,12 @@ from lifetest_core.schemes import JointTypeII
 MIDDLE_SHARE = 0.2
 
 
-def has_levels(trial: Trial) -> bool:
+def has_levels(trial: PlannedTest) -> bool:
     stress = trial.model.stress
     return isinstance(stress, LifeStress) and not stress.steps and len(stress.relations) == 1
 
 
-def _levels(trial: Trial) -> tuple[LifeStress, str, list[Any]]:
+def _levels(trial: PlannedTest) -> tuple[LifeStress, str, list[Any]]:
     """The stress, its name, and the levels from the nearest to use conditions to the furthest."""
     stress = trial.model.stress
     if not isinstance(stress, LifeStress) or not has_levels(trial):
@@ -37,7 +37,7 @@ def _levels(trial: Trial) -> tuple[LifeStress, str, list[Any]]:
 
 
 @dataclass(frozen=True)
-class Levels(Choice):
+class Levels(DesignVariable):
     """The highest level stays, since only the engineer knows where other ways of failing set in.
 
     The lowest level and its share of the units are chosen. Three levels make a compromise plan, which can check
@@ -46,20 +46,20 @@ class Levels(Choice):
 
     count: int = 2
 
-    def title(self, trial: Trial) -> str:
+    def title(self, trial: PlannedTest) -> str:
         return "Stress levels: best two" if self.count == 2 else "Stress levels: compromise with three"
 
-    def axis(self, trial: Trial) -> str:
+    def axis(self, trial: PlannedTest) -> str:
         stress, name, _ = _levels(trial)
         return f"Lowest level of {name}" + (f" ({stress.symbol(name)})" if stress.symbol(name) else "")
 
-    def position(self, trial: Trial) -> float:
+    def position(self, trial: PlannedTest) -> float:
         return float(np.ravel(_levels(trial)[2][0])[0])
 
-    def words(self, trial: Trial, unit: str = "") -> str:
+    def words(self, trial: PlannedTest, unit: str = "") -> str:
         return allocation_words(trial)
 
-    def search(self, trial: Trial, judge: Judge, thorough: bool = True) -> Found:
+    def search(self, trial: PlannedTest, judge: Judge, thorough: bool = True) -> SearchResult:
         stress, name, arms = _levels(trial)
         use, highest, total = stress.use[name], stress.arm(arms[-1])[1][name], units_of(trial)
         least, schemes = fewest_per_arm(trial), schemes_of(trial)
@@ -75,7 +75,7 @@ class Levels(Choice):
         ladder = np.linspace(min(use, highest), max(use, highest), 400)
         straight = stress.transformed(name, ladder)
 
-        def designed(low: float) -> tuple[float, Trial, np.ndarray]:
+        def designed(low: float) -> tuple[float, PlannedTest, np.ndarray]:
             halfway = np.interp(stress.transformed(name, np.array([low, highest])).mean(), straight, ladder)
             levels = [low, *[round(float(halfway), digits + 1)] * len(middle), highest]
             if isinstance(trial.plan, JointTypeII):
@@ -94,4 +94,4 @@ class Levels(Choice):
         best, seen = lowest(lambda part: designed(use + part * (highest - use))[0], grid.tolist(), 2e-3, dips=1)
         _, candidate, found = designed(round(use + best * (highest - use), digits) if best else use)
         parts, errors = curve(seen)
-        return Found(shared_as(candidate, found), use + parts * (highest - use), errors)
+        return SearchResult(shared_as(candidate, found), use + parts * (highest - use), errors)

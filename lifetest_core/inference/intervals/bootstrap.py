@@ -12,7 +12,7 @@ from lifetest_core.data.batch import chunk_sizes
 from lifetest_core.inference.intervals.resampling import Resampler
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.inference.maximising.maxima import Maxima, maxima_from
-from lifetest_core.models.target_formulas import Point, Quantity
+from lifetest_core.models.target_formulas import Estimates, Quantity
 from lifetest_core.progress import report
 
 FEWEST_RESAMPLES = 19
@@ -34,7 +34,7 @@ class Resamples:
 
     def __init__(self, fitted: Maxima, resampler: Resampler, replicates: int, seed: np.random.SeedSequence) -> None:
         self.resampler, self.replicates, self.truth = resampler, replicates, fitted.working[0]
-        self._chart, self._seed = fitted.likelihood.chart, seed
+        self._coordinates, self._seed = fitted.likelihood.coordinates, seed
         self.pivot_roots: dict[str, np.ndarray] = {}
 
     def drawn_at(self, working: np.ndarray, cells: int = _BATCH_CELLS) -> Iterator[Likelihood]:
@@ -44,7 +44,7 @@ class Resamples:
             report(index / len(sizes))
             seed = np.random.SeedSequence(self._seed.entropy, spawn_key=(*self._seed.spawn_key, index))
             blocks = self.resampler.draw(working, size, np.random.default_rng(seed))
-            yield Likelihood(self._chart.space, blocks, self._chart)
+            yield Likelihood(self._coordinates.space, blocks, self._coordinates)
 
     @cached_property
     def _solved(self) -> list[_Solved]:
@@ -54,7 +54,7 @@ class Resamples:
     @property
     def working(self) -> np.ndarray:
         """The estimates of the resamples that have one."""
-        return self._chart.working(np.concatenate([batch.x[batch.found] for batch in self._solved]))
+        return self._coordinates.working(np.concatenate([batch.x[batch.found] for batch in self._solved]))
 
     @property
     def failed(self) -> int:
@@ -64,7 +64,7 @@ class Resamples:
         for solved, likelihood in zip(self._solved, self.drawn_at(self.truth), strict=True):
             yield Maxima(likelihood, solved.x, solved.loglik, solved.spread, solved.found)
 
-    def points(self, quantity: Quantity) -> Point:
+    def points(self, quantity: Quantity) -> Estimates:
         return quantity.point(self.working, np.concatenate([batch.covariance for batch in self._solved]))
 
 

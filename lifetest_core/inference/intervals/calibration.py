@@ -102,7 +102,7 @@ def _p_value(maxima: Maxima, quantity: Quantity, side: int, distance: float, res
     point = where_root_is(maxima, quantity, np.array([side * distance]), _ONLY_MEMBER)
     if not np.isfinite(point.linked[0] + point.x.sum()):
         return np.nan
-    null = maxima.likelihood.chart.working(point.x)[0]
+    null = maxima.likelihood.coordinates.working(point.x)[0]
     height = maxima.likelihood.values(null[None, None])[0, 0]
     observed = np.copysign(np.sqrt(2 * max(maxima.loglik[0] - height, 0)), distance) - _TIE
     count = sum(_as_extreme(batch, quantity, null, side, observed) for batch in resamples.drawn_at(null, _BATCH_CELLS))
@@ -111,13 +111,13 @@ def _p_value(maxima: Maxima, quantity: Quantity, side: int, distance: float, res
 
 def _as_extreme(batch: Likelihood, quantity: Quantity, null: np.ndarray, side: int, observed: float) -> int:
     """How many resamples have a root of `observed` or more on this side. Those that cannot are dropped early."""
-    members, x = np.arange(batch.size), batch.chart.coordinates(null[None])
+    members, x = np.arange(batch.size), batch.coordinates.of(null[None])
     at_null, scores, _ = batch.derivatives(np.repeat(x, batch.size, axis=0), members)
     failures = sum(block.failed.sum(axis=-1).mean() for block in batch.blocks)
     if observed > 1 and batch.size >= 100 and failures >= _FEWEST_SCREENED * len(null) and np.isfinite(scores).all():
         # A step by the method of scoring. Those that it moves least toward this side will not end far out on it.
         steps = scores @ np.linalg.pinv(scores.T @ scores, hermitian=True)
-        outward = -side * steps @ quantity_derivatives(batch.chart, quantity, x)[1][0]
+        outward = -side * steps @ quantity_derivatives(batch.coordinates, quantity, x)[1][0]
         members = np.flatnonzero(outward >= np.quantile(outward, 1 - _SHARE_FITTED))
     maxima = maxima_from(batch.take(members), null, _SOLVER_TOLERANCE, _SOLVER_STEPS)
     if observed > 0:  # the best fit at the value is at least as high as `null`

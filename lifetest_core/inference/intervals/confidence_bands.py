@@ -15,7 +15,7 @@ from lifetest_core.inference.intervals.methods import METHODS, limits
 from lifetest_core.inference.intervals.profile_likelihood import where_root_is
 from lifetest_core.input_limits import one_of
 from lifetest_core.models.life_stress_relations import LifeStress
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.target_formulas import LINKS, Quantity, quantity_of
 from lifetest_core.models.targets import Quantile, Target
 
@@ -45,16 +45,18 @@ def fitted_curve(fitted: Fit, quantity: Quantity, level: float, method: str) -> 
 
 
 @quiet
-def true_values(space: Space, truth: Mapping[str, float], target: Target, over: np.ndarray | None = None) -> np.ndarray:
+def true_values(
+    space: ParameterSpace, truth: Mapping[str, float], target: Target, over: np.ndarray | None = None
+) -> np.ndarray:
     """The target at known parameters, which need not agree with those that the model fixes."""
     stresses = list(space.stress.relations) if isinstance(space.stress, LifeStress) else []
-    free = Space(replace(space.model, fixed=None), space.groups, stresses)
+    free = ParameterSpace(replace(space.model, fixed=None), space.groups, stresses)
     quantity = quantity_of(free, target)
     working = free.working(space.fixed | free.by_name(truth, "truth"))
     return (quantity if over is None else quantity.over(over)).values(working)
 
 
-def along_stress(space: Space, share: float, name: str, levels: np.ndarray) -> Quantity:
+def along_stress(space: ParameterSpace, share: float, name: str, levels: np.ndarray) -> Quantity:
     """A B-life of a life-stress model, over levels of one stress. Any other stress stays at its use level."""
     constant = replace(cast(LifeStress, space.stress), steps=None)
 

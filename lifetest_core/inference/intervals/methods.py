@@ -14,13 +14,13 @@ from lifetest_core.inference.intervals.calibration import critical_roots
 from lifetest_core.inference.intervals.interval import opened, tails
 from lifetest_core.inference.intervals.profile_likelihood import where_root_is
 from lifetest_core.inference.maximising.maxima import Maxima
-from lifetest_core.models.target_formulas import LINKS, Point, Quantity
+from lifetest_core.models.target_formulas import LINKS, Estimates, Quantity
 
 
 class _Request(NamedTuple):
     maxima: Maxima
     quantity: Quantity
-    point: Point
+    point: Estimates
     level: float
     side: str
     resamples: Resamples

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest_core.autodiff import Derivatives
-from lifetest_core.inference.maximising.coordinates import Chart
+from lifetest_core.inference.maximising.coordinates import Coordinates
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.maximising.newton_solver import Evaluation, Solution, maximise
@@ -26,18 +26,18 @@ class ProfilePoints(NamedTuple):
     x: np.ndarray
 
 
-def quantity_derivatives(chart: Chart, quantity: Quantity, x: np.ndarray) -> Derivatives:
-    place = chart.at(x)
+def quantity_derivatives(coordinates: Coordinates, quantity: Quantity, x: np.ndarray) -> Derivatives:
+    place = coordinates.at(x)
     return place.in_coordinates(quantity.derivatives(place.working))
 
 
-def _onto(chart: Chart, quantity: Quantity, level: np.ndarray, x: np.ndarray) -> Evaluation:
+def _onto(coordinates: Coordinates, quantity: Quantity, level: np.ndarray, x: np.ndarray) -> Evaluation:
     """The linked quantity at nearby points where it equals `level`. A point is NaN where none is found."""
     if quantity.can_be_zero:
-        working = chart.working(x).copy()
-        working[:, chart.space.free.index(str(quantity.parameter))] = np.exp(level)
-        x = chart.coordinates(working)
-    here = Evaluation(x.copy(), *quantity_derivatives(chart, quantity, x))
+        working = coordinates.working(x).copy()
+        working[:, coordinates.space.free.index(str(quantity.parameter))] = np.exp(level)
+        x = coordinates.of(working)
+    here = Evaluation(x.copy(), *quantity_derivatives(coordinates, quantity, x))
     damping, close = np.ones(len(x)), 1e-10 * (1 + np.abs(level))
     for _ in range(50):
         off = np.flatnonzero((np.abs(level - here.value) > close) & (damping > 1e-6))
@@ -46,7 +46,7 @@ def _onto(chart: Chart, quantity: Quantity, level: np.ndarray, x: np.ndarray) ->
         miss, normal = level[off] - here.value[off], here.gradient[off]
         steepness = np.sqrt(np.vecdot(normal, normal))
         moved = here.x[off] + normal * (np.clip(miss / steepness, -8, 8) * damping[off] / steepness)[:, None]
-        trial = Evaluation(moved, *quantity_derivatives(chart, quantity.take(off), moved))
+        trial = Evaluation(moved, *quantity_derivatives(coordinates, quantity.take(off), moved))
         nearer = np.abs(level[off] - trial.value) < np.abs(miss)
         for kept, new in zip(here, trial, strict=True):
             kept[off[nearer]] = new[nearer]
@@ -67,7 +67,7 @@ def constrained(
     rates, identity = np.full(len(start), np.nan), np.eye(start.shape[1])
 
     def objective(x: np.ndarray, active: np.ndarray) -> Evaluation:
-        x, _, normal, bend = _onto(likelihood.chart, quantity.take(active), level[active], x)
+        x, _, normal, bend = _onto(likelihood.coordinates, quantity.take(active), level[active], x)
         value, gradient, hessian = likelihood.derivatives(x, members[active])
         steepness = np.vecdot(normal, normal)
         rates[active] = rate = np.vecdot(gradient, normal) / steepness
@@ -86,7 +86,7 @@ def signed_roots(maxima: Maxima, quantity: Quantity, truth: np.ndarray) -> np.nd
     A member without an estimate counts too: its root lies on the side to which its profile likelihood rises.
     """
     members, level = np.arange(len(maxima.x)), quantity.linked(truth)
-    start = _better_starts(maxima, quantity, maxima.likelihood.chart.coordinates(truth[None]))
+    start = _better_starts(maxima, quantity, maxima.likelihood.coordinates.of(truth[None]))
     best, rate = constrained(maxima.likelihood, quantity, np.full(len(members), level), start, members, _ROOT_STEPS)
     side = np.where(maxima.found, level - quantity.linked(maxima.working), -rate)
     return np.nan_to_num(np.sign(side) * np.sqrt(2 * np.maximum(maxima.loglik - best.value, 0)))
@@ -94,12 +94,14 @@ def signed_roots(maxima: Maxima, quantity: Quantity, truth: np.ndarray) -> np.nd
 
 def _better_starts(maxima: Maxima, quantity: Quantity, x: np.ndarray) -> np.ndarray:
     """For each member: `x`, or if it is higher, the best point beside `x` were the likelihood a parabola."""
-    likelihood, (level, normal, _) = maxima.likelihood, quantity_derivatives(maxima.likelihood.chart, quantity, x)
+    likelihood, (level, normal, _) = maxima.likelihood, quantity_derivatives(maxima.likelihood.coordinates, quantity, x)
     heading = np.vecdot(maxima.spread, normal[:, None])
     guess = maxima.x - heading * (np.vecdot(maxima.x - x, normal) / np.vecdot(heading, normal))[:, None]
     guess = np.where(maxima.found[:, None], guess, x)
-    guess = _onto(likelihood.chart, quantity, np.repeat(level, len(guess)), guess).x
-    heights = likelihood.values(likelihood.chart.working(np.stack([guess, np.broadcast_to(x, guess.shape)], axis=1)))
+    guess = _onto(likelihood.coordinates, quantity, np.repeat(level, len(guess)), guess).x
+    heights = likelihood.values(
+        likelihood.coordinates.working(np.stack([guess, np.broadcast_to(x, guess.shape)], axis=1))
+    )
     return np.where((heights[:, 0] > heights[:, 1])[:, None], guess, x)
 
 
@@ -132,9 +134,9 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
 
     Every array has an entry for each of `roots`, and `going` indexes those that are not yet solved.
     """
-    likelihood, chart = maxima.likelihood, maxima.likelihood.chart
+    likelihood, coordinates = maxima.likelihood, maxima.likelihood.coordinates
     side, wanted, inside_x = np.sign(roots), np.abs(roots), maxima.x[members]
-    centre, normal, _ = quantity_derivatives(chart, quantity, inside_x)
+    centre, normal, _ = quantity_derivatives(coordinates, quantity, inside_x)
     heading = np.vecdot(maxima.spread[members], normal[:, None])
     variance = np.vecdot(heading, normal)
     heading *= (side / variance)[:, None]
@@ -193,4 +195,4 @@ def _near_zero(maxima: Maxima, quantity: Quantity, members: np.ndarray) -> np.nd
     index = maxima.likelihood.space.free.index(str(quantity.parameter))
     x = maxima.x[members]
     x[:, index] = np.minimum(np.sqrt(maxima.spread[members, index, index]), 0.3 * np.abs(x).max(axis=1) + 0.01)
-    return quantity.linked(maxima.likelihood.chart.working(x))
+    return quantity.linked(maxima.likelihood.coordinates.working(x))

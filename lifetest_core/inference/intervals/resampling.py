@@ -12,7 +12,7 @@ from lifetest_core.data.batch import Block
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.input_limits import MAX_GROUPS, MAX_PLANNED_UNITS
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.schemes.hybrid import Complete, TypeII, UnifiedHybrid
 from lifetest_core.schemes.joint import JointTypeII
 from lifetest_core.schemes.plans import PlannedData, Station
@@ -62,7 +62,7 @@ def replaying(experiment: Experiment, failures: int) -> Resampler:
     return Resampler(draw, width, "Resamples replay the test's own plan.", by_failures, fixed)
 
 
-def resampler_for(data: LifeData, space: Space, working: np.ndarray) -> Resampler:
+def resampler_for(data: LifeData, space: ParameterSpace, working: np.ndarray) -> Resampler:
     if data.plan is not None:
         planned = PlannedData(data, data.plan)
         places = {arm: planned.place(arm) for arm in planned.rows}
@@ -106,7 +106,7 @@ def _failure_censoring(data: LifeData) -> Complete | Progressive | None:
     return Progressive(removals.astype(int).tolist())
 
 
-def _following_up(strata: list[_Stratum], space: Space) -> Resampler:
+def _following_up(strata: list[_Stratum], space: ParameterSpace) -> Resampler:
     follow_ups = [FollowUp.implied_by(stratum.data) for stratum in strata]
 
     def draw(working: np.ndarray, tests: int, rng: np.random.Generator) -> list[Block]:

@@ -11,7 +11,7 @@ from lifetest_core.inference.fit_notes import model_notes
 from lifetest_core.inference.intervals.interval import Interval, tails
 from lifetest_core.input_limits import number
 from lifetest_core.models.model import Model
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Hazard, Target
 
@@ -32,7 +32,7 @@ def weibayes(data: LifeData, shape: float, target: Target = "scale", level: floa
         raise DataError("Weibayes needs the time that each unit ran: no inspection intervals, and some time on test.")
     log_exposure = special.logsumexp(shape * np.log(data.lower), b=data.count)
     failures = np.array([special.gammaincinv(data.failures + 1, level), data.failures])
-    quantity = quantity_of(Space(Model("weibull", fixed={"shape": shape})), target)
+    quantity = quantity_of(ParameterSpace(Model("weibull", fixed={"shape": shape})), target)
     bound, estimate = quantity.values(((log_exposure - np.log(failures)) / shape)[:, None]).tolist()
     notes = (f"This holds only if the Weibull shape is {plain(shape)}.", *model_notes(data, quantity.space))
     if isinstance(target, Hazard):

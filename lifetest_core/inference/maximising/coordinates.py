@@ -11,17 +11,17 @@ import numpy as np
 from lifetest_core.autodiff import Derivatives, Value, exp, lifted
 from lifetest_core.data.batch import Block
 from lifetest_core.models.life_stress_relations import LifeStress
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 
 
-def tested_covariates(space: Space, blocks: Sequence[Block]) -> np.ndarray:
+def tested_covariates(space: ParameterSpace, blocks: Sequence[Block]) -> np.ndarray:
     """A row for each stress of a life-stress model, and a column for each data row or step."""
     spans = [span for block in blocks for span in space.stress.spans(block.group, block.stresses)]
     return np.hstack([np.reshape(span.covariates, (len(space.stress_names), -1)) for span in spans])
 
 
-class Chart:
-    def __init__(self, space: Space, blocks: Sequence[Block], log_time: float) -> None:
+class Coordinates:
+    def __init__(self, space: ParameterSpace, blocks: Sequence[Block], log_time: float) -> None:
         self.space, self.log_time = space, log_time
         self.centres: dict[str, float] = {}
         self.spreads: dict[str, float] = {}
@@ -58,7 +58,7 @@ class Chart:
     def working(self, x: np.ndarray) -> np.ndarray:
         return x if self.identity else np.stack(self._working(x, False), axis=-1).reshape(x.shape)
 
-    def coordinates(self, working: np.ndarray) -> np.ndarray:
+    def of(self, working: np.ndarray) -> np.ndarray:
         if self.identity:
             return working
         named, columns = self.space.named(working), []
@@ -67,11 +67,11 @@ class Chart:
             columns.append(np.sqrt(value * np.exp(-shift)) if squared else (value - shift) * self.spreads.get(name, 1))
         return np.stack(columns, axis=-1)
 
-    def at(self, x: np.ndarray) -> "Place":
-        return Place(x, None if self.identity else [lifted(w) for w in self._working(x, True)])
+    def at(self, x: np.ndarray) -> "CoordinatePoints":
+        return CoordinatePoints(x, None if self.identity else [lifted(w) for w in self._working(x, True)])
 
 
-class Place:
+class CoordinatePoints:
     """A batch of points, with what it takes to carry derivatives from working values to coordinates."""
 
     def __init__(self, x: np.ndarray, jets: list[Value] | None) -> None:

@@ -10,10 +10,10 @@ import numpy as np
 from lifetest_core.autodiff import LARGEST_EXPONENT, Derivatives, Value, exp, lifted, log1mexp, where
 from lifetest_core.data.batch import CHUNK_CELLS, Block, Intervals, Points, of_members
 from lifetest_core.errors import NoEstimateError
-from lifetest_core.inference.maximising.coordinates import Chart
-from lifetest_core.inference.maximising.starting_values import anchor_of
+from lifetest_core.inference.maximising.coordinates import Coordinates
+from lifetest_core.inference.maximising.starting_values import weibull_line_of
 from lifetest_core.models.accelerated_life import Life
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.progress import pulse
 
 _NARROW = 1e-5  # across an interval of this relative width, the midpoint rule beats the rounded difference of H
@@ -76,7 +76,7 @@ class _InspectedRows:
 class Likelihood:
     """`members` says which data set each point of a batch belongs to; one data set serves every point."""
 
-    def __init__(self, space: Space, blocks: Sequence[Block], chart: Chart | None = None) -> None:
+    def __init__(self, space: ParameterSpace, blocks: Sequence[Block], coordinates: Coordinates | None = None) -> None:
         if not blocks:
             raise NoEstimateError("Every unit was last seen at time 0, so the data says nothing about life.")
         self.space, self.blocks = space, blocks
@@ -85,13 +85,13 @@ class Likelihood:
         self._spans = [space.stress.spans(block.group, block.stresses) for block in blocks]
         self._rows = [_TimedRows(b.rows) if isinstance(b.rows, Points) else _InspectedRows(b.rows) for b in blocks]
         self._per_chunk = max(1, CHUNK_CELLS // max(1, *(block.width for block in blocks)))
-        if chart is None:
-            self.anchor = anchor_of(blocks)
-            chart = Chart(space, blocks, self.anchor.s)
-        self.chart = chart
+        if coordinates is None:
+            self.line = weibull_line_of(blocks)
+            coordinates = Coordinates(space, blocks, self.line.s)
+        self.coordinates = coordinates
 
     def take(self, members: np.ndarray) -> Likelihood:
-        return Likelihood(self.space, [block.take(members) for block in self.blocks], self.chart)
+        return Likelihood(self.space, [block.take(members) for block in self.blocks], self.coordinates)
 
     def _terms(self, named: Mapping[str, Value], members: Members) -> Iterator[tuple[Value, _Weights]]:
         """The log-likelihood is the weighted sum of these. A term's last axis runs along its block's rows."""
@@ -143,5 +143,5 @@ class Likelihood:
 
     def derivatives(self, x: np.ndarray, members: np.ndarray) -> Derivatives:
         """The same in the chart's coordinates."""
-        place = self.chart.at(x)
+        place = self.coordinates.at(x)
         return place.in_coordinates(self.working_derivatives(place.working, members))

@@ -30,7 +30,7 @@ class Maxima:
 
     @classmethod
     def of(cls, likelihood: Likelihood, solution: Solution, searches: Solution | None = None) -> Maxima:
-        x, spread, squared = solution.x, solution.covariance, likelihood.chart.squared
+        x, spread, squared = solution.x, solution.covariance, likelihood.coordinates.squared
         if squared.any():  # a search may end on either square root: take the positive one, and its covariances
             at_zero = squared & (x * x < 1e-8 * np.diagonal(spread, axis1=1, axis2=2))
             sign = np.where(squared & (x < 0), -1.0, 1.0)
@@ -53,18 +53,18 @@ class Maxima:
 
     @cached_property
     def working(self) -> np.ndarray:
-        return self.likelihood.chart.working(self.x)
+        return self.likelihood.coordinates.working(self.x)
 
     @property
     def on_boundary(self) -> np.ndarray:
-        return ((self.x == 0) & self.likelihood.chart.squared).any(axis=1)
+        return ((self.x == 0) & self.likelihood.coordinates.squared).any(axis=1)
 
     @cached_property
     def covariance(self) -> np.ndarray:
         """The inverse observed information of the working values. On a boundary it may not exist, and is NaN."""
-        chart = self.likelihood.chart
-        covariance = chart.at(self.x).working_covariance(self.spread)
-        if chart.squared.any() and len(edge := np.flatnonzero(self.on_boundary & self.found)):
+        coordinates = self.likelihood.coordinates
+        covariance = coordinates.at(self.x).working_covariance(self.spread)
+        if coordinates.squared.any() and len(edge := np.flatnonzero(self.on_boundary & self.found)):
             covariance[edge] = inverse(-self.likelihood.working_derivatives(self.working[edge], edge)[2])
         return covariance
 
@@ -87,7 +87,7 @@ def maxima_from(likelihood: Likelihood, working: np.ndarray, tolerance: float = 
 
     One without an estimate has the height that its search reached, or the supremum 0 if it has no failures.
     """
-    start = np.broadcast_to(likelihood.chart.coordinates(working), (likelihood.size, working.shape[-1]))
+    start = np.broadcast_to(likelihood.coordinates.of(working), (likelihood.size, working.shape[-1]))
     idle = np.broadcast_to(sum(block.failed.sum(axis=-1) for block in likelihood.blocks) == 0, likelihood.size)
     solution = maximise(objective_of(likelihood), np.where(idle[:, None], np.nan, start), tolerance, steps)
     solution.value[idle] = 0
@@ -97,10 +97,10 @@ def maxima_from(likelihood: Likelihood, working: np.ndarray, tolerance: float = 
 def starting_points(likelihood: Likelihood) -> np.ndarray:
     """Working values to search one data set from."""
     space = likelihood.space
-    found = starts(space, likelihood.blocks, likelihood.anchor)
+    found = starts(space, likelihood.blocks, likelihood.line)
     if not space.fixed:
         return found
-    others = shifted_starts(space, likelihood.anchor)
+    others = shifted_starts(space, likelihood.line)
     return np.vstack([found, others[np.argsort(-likelihood.values(others[None])[0])[:2]]])
 
 
@@ -112,7 +112,7 @@ def best_of(searches: Solution, size: int = 1) -> Solution:
 
 def search(likelihood: Likelihood) -> Maxima:
     """Fit one data set, from starts of its own."""
-    start = likelihood.chart.coordinates(starting_points(likelihood))
+    start = likelihood.coordinates.of(starting_points(likelihood))
     searches = maximise(objective_of(likelihood), start, tolerance=1e-11, steps=40)
     if not searches.found.all():  # a slow search goes on, unless it is far below a peak that another has found
         hopeful = ~searches.found & (searches.value > searches.value[searches.found].max(initial=-np.inf) - _HOPELESS)

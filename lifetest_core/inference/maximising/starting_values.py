@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from lifetest_core.data.batch import Block, Points
-from lifetest_core.families.family import Anchor
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.families.family import WeibullLine
+from lifetest_core.models.parameter_space import ParameterSpace
 
 _REFINEMENTS = 4  # each costs a small part of a step of the solver, and saves about one
 
@@ -21,7 +21,7 @@ def _placed(block: Block) -> tuple[np.ndarray, ...]:
     return np.log(time), failed, count
 
 
-def anchor_of(blocks: Sequence[Block]) -> Anchor:
+def weibull_line_of(blocks: Sequence[Block]) -> WeibullLine:
     """A rough Weibull fit to all the rows together."""
     parts = [_placed(block) for block in blocks]
     if not (failures := sum(failed.sum() for _, failed, _ in parts)):
@@ -44,7 +44,7 @@ def anchor_of(blocks: Sequence[Block]) -> Anchor:
         if abs(step) < 1e-4 * slope:
             break
     earliest = min(np.where(failed > 0, s, 0).min(initial=0) for s, failed, _ in parts)
-    return Anchor(centre, log_hazard, slope, centre + earliest)
+    return WeibullLine(centre, log_hazard, slope, centre + earliest)
 
 
 def _moments(s: np.ndarray, count: np.ndarray, slope: float, latest: float) -> np.ndarray:
@@ -52,34 +52,34 @@ def _moments(s: np.ndarray, count: np.ndarray, slope: float, latest: float) -> n
     return np.array([weights.sum(), weights @ s, (weights * s) @ s])
 
 
-def starts(space: Space, blocks: Sequence[Block], anchor: Anchor) -> np.ndarray:
+def starts(space: ParameterSpace, blocks: Sequence[Block], line: WeibullLine) -> np.ndarray:
     """Working values, one start to a row."""
-    pooled = dict.fromkeys(space.names_for, anchor)
+    pooled = dict.fromkeys(space.names_for, line)
     choices = [pooled]
     if space.separate:
         own = {group: [block for block in blocks if block.group == group] for group in pooled}
-        choices.append({group: anchor_of(rows) if rows else anchor for group, rows in own.items()})
-    found = [start for anchors in choices for start in _from_anchors(space, anchors)]
+        choices.append({group: weibull_line_of(rows) if rows else line for group, rows in own.items()})
+    found = [start for lines in choices for start in _from_lines(space, lines)]
     if "factor" in space.free:  # the likelihood can have a peak on either side of no acceleration
         stepped = len(space.stress.spans(None, {})) > 1
         wide = stepped or space.family.unit_note
         found += [start | {"factor": log_k} for start in found for log_k in ((-2.0, 2.0, 4.5) if wide else ())]
         if stepped:  # a strong step can also stand in for wear-out, with long and widely spread lives before it
-            flatter = replace(anchor, s=anchor.s + 3, slope=anchor.slope / 4)
-            found += [start | {"factor": 3.5} for start in _from_anchors(space, {None: flatter})[:1]]
+            flatter = replace(line, s=line.s + 3, slope=line.slope / 4)
+            found += [start | {"factor": 3.5} for start in _from_lines(space, {None: flatter})[:1]]
     return np.array([[start.get(name, 0.0) for name in space.free] for start in found])
 
 
-def shifted_starts(space: Space, anchor: Anchor) -> np.ndarray:
+def shifted_starts(space: ParameterSpace, line: WeibullLine) -> np.ndarray:
     """Starts over a wide range of times and slopes, for when fixed parameters put the usual ones far off."""
-    near = np.array([0, 0.1, 0.3, 1, 3]) / anchor.slope
+    near = np.array([0, 0.1, 0.3, 1, 3]) / line.slope
     shifts = np.concatenate([near, -near[1:], np.arange(-20.0, 21, 2)])
-    moved = [replace(anchor, s=anchor.s + d, slope=anchor.slope * k) for d in shifts for k in (0.2, 1, 5)]
-    found = [start for one in moved for start in _from_anchors(space, dict.fromkeys(space.names_for, one))]
+    moved = [replace(line, s=line.s + d, slope=line.slope * k) for d in shifts for k in (0.2, 1, 5)]
+    found = [start for one in moved for start in _from_lines(space, dict.fromkeys(space.names_for, one))]
     return np.array([[start.get(name, 0.0) for name in space.free] for start in found])
 
 
-def _from_anchors(space: Space, anchors: dict[str | None, Anchor]) -> list[dict[str, float]]:
+def _from_lines(space: ParameterSpace, lines: dict[str | None, WeibullLine]) -> list[dict[str, float]]:
     names = [name for own in space.names_for.values() for name in own]
-    by_group = zip(*(space.family.starts(anchor) for anchor in anchors.values()), strict=True)
+    by_group = zip(*(space.family.starts(line) for line in lines.values()), strict=True)
     return [dict(zip(names, [value for own in start for value in own], strict=True)) for start in by_group]

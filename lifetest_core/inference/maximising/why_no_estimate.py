@@ -9,7 +9,7 @@ from lifetest_core.inference.maximising.coordinates import tested_covariates
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.stress_models import ConstantStress, StepStress
 
 _PRIOR = "or use a Bayesian analysis with an informative prior"
@@ -64,7 +64,7 @@ def steps_without_failures(data: LifeData, stress: StepStress) -> str:
     return "" if (data.lower[failed] <= stress.change).any() else "before"
 
 
-def why_no_estimate(data: LifeData, space: Space) -> str:
+def why_no_estimate(data: LifeData, space: ParameterSpace) -> str:
     stress, failed = space.stress, ~data.survived
     if (space.separate or isinstance(stress, ConstantStress)) and (idle := groups_without_failures(data)):
         remedy = "Share parameters between the groups" if space.separate else "Fix the factor"

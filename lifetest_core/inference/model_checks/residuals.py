@@ -11,7 +11,7 @@ from lifetest_core.autodiff import quiet
 from lifetest_core.data.batch import Block, Points
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.inference.fit import Fit, maxima_of, space_of
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 
 _MOST_PIECES, _PIECES_IN_ALL = 32, 20_000
 _TINY, _HUGE = 1e-300, 1e300
@@ -31,7 +31,7 @@ def residuals(fitted: Fit) -> LifeData:
     return LifeData(lower, upper, data.count, data.group, data.groups, data.stresses)
 
 
-def pooled_residuals(space: Space, blocks: list[Block], working: np.ndarray) -> Points:
+def pooled_residuals(space: ParameterSpace, blocks: list[Block], working: np.ndarray) -> Points:
     """For a batch of fits, a row of residuals each. The model spreads the failures of an interval across it."""
     named, parts = space.named(working, trailing=1), []
     for block in blocks:

@@ -11,7 +11,7 @@ from lifetest_core.inference.fit_notes import use_level_notes
 from lifetest_core.inference.intervals.confidence_bands import band_method
 from lifetest_core.inference.intervals.methods import METHODS
 from lifetest_core.models.life_stress_relations import RELATIONS, LifeStress
-from lifetest_core.models.parameter_space import Space
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.targets import AccelerationFactor, Quantile, Reliability, Target
 from lifetest_core.plots import stresses as plots
 from lifetest_core.plots.probability import residuals as residual_plot
@@ -114,7 +114,9 @@ def figures(work: Work) -> Iterator[Block]:
     )
     notes = interval_tables.remarks(found)
     if isinstance(stress, LifeStress) and (service := two_conditions(work, stress)[0]) != stress.use:
-        moved = Space(replace(work.model, stress=replace(stress, use=service)), work.data.groups, list(stress.use))
+        moved = ParameterSpace(
+            replace(work.model, stress=replace(stress, use=service)), work.data.groups, list(stress.use)
+        )
         notes += [
             note for note in use_level_notes(work.data, moved) if note not in use_level_notes(work.data, work.space)
         ]

@@ -8,8 +8,8 @@ import lifetest_core as lt
 from lifetest_core import schemes
 from lifetest_core.data.batch import Points
 from lifetest_core.design.expected import progressive_failures
-from lifetest_core.design.expected.expectations import outlook
-from lifetest_core.design.planned_test import Trial
+from lifetest_core.design.expected.expectations import expectations
+from lifetest_core.design.planned_test import PlannedTest
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.schemes.simulation import Experiment
 
@@ -18,7 +18,7 @@ HEAT = {"heat": "arrhenius"}, {"heat": 40}
 
 
 def expected(model, truth, plan):
-    return outlook(Trial(model, truth, plan))
+    return expectations(PlannedTest(model, truth, plan))
 
 
 @pytest.mark.parametrize("n", [1, 7, 5000])
@@ -130,7 +130,7 @@ SIMULATED = [
 def test_against_the_mean_of_many_simulated_tests(family, stress, values, plan):
     model, tests = lt.Model(family, stress), 20_000
     groups = tuple(plan.n) if isinstance(plan, schemes.JointTypeII) else ("use", "accelerated")
-    names = lt.models.space.Space(model, groups, ["heat"]).free
+    names = lt.models.space.ParameterSpace(model, groups, ["heat"]).free
     truth = dict(zip(names, values, strict=True))
     found, experiment = expected(model, truth, plan), Experiment.of(model, truth, plan)
     by_arm = experiment.run_by_arm(tests, np.random.default_rng(1))

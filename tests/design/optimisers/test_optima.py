@@ -8,21 +8,21 @@ from scipy import integrate, optimize, stats
 
 import lifetest_core as lt
 from lifetest_core import design, schemes
-from lifetest_core.design.expected.expectations import outlook
+from lifetest_core.design.expected.expectations import expectations
 from lifetest_core.design.optimisers.allocation import Allocation
 from lifetest_core.design.optimisers.change_time import ChangeTime
 from lifetest_core.design.optimisers.optimum import optimise, shifts
 from lifetest_core.design.optimisers.removal_pattern import Removals
 from lifetest_core.design.optimisers.sample_size import scaling
 from lifetest_core.design.optimisers.stress_levels import Levels
-from lifetest_core.design.planned_test import Trial, apportioned, resized, sizes_of, with_units
+from lifetest_core.design.planned_test import PlannedTest, apportioned, resized, sizes_of, with_units
 
 B10 = lt.Quantile(0.1)
 WEIBULL = {"shape": 2, "scale": 1}
 
 
 def error(model, truth, plan, criterion):
-    return outlook(Trial(model, truth, plan)).error(criterion)
+    return expectations(PlannedTest(model, truth, plan)).error(criterion)
 
 
 def burr_determinant(change, values, end):
@@ -186,7 +186,7 @@ def test_fewest_units_for_an_exponential_life(within, level):
 
 @pytest.mark.parametrize("plan", [schemes.Progressive("5, 0*8, 5"), schemes.UnifiedHybrid(20, 5, 12, 0.4, 0.9)])
 def test_no_smaller_test_is_precise_enough(plan):
-    trial = Trial(lt.Model("weibull", lt.ConstantStress()), WEIBULL | {"factor": 2}, plan)
+    trial = PlannedTest(lt.Model("weibull", lt.ConstantStress()), WEIBULL | {"factor": 2}, plan)
     found = design.fewest_units(*trial, B10, 1.5)
     with np.errstate(all="ignore"):
         factors = scaling(trial, B10, 0.95, range(4, found + 1)).factor
@@ -194,7 +194,7 @@ def test_no_smaller_test_is_precise_enough(plan):
 
 
 def test_the_optimum_moves_with_the_planning_values():
-    trial = Trial(lt.Model("exponential", lt.StepStress(3)), {"scale": 10, "factor": 4}, schemes.Complete(20))
+    trial = PlannedTest(lt.Model("exponential", lt.StepStress(3)), {"scale": 10, "factor": 4}, schemes.Complete(20))
     choice = ChangeTime()
     moved = shifts(optimise(trial, choice, "D").best, choice, "D")
     assert [choice.position(shift.best) for shift in moved] == pytest.approx(
@@ -204,8 +204,8 @@ def test_the_optimum_moves_with_the_planning_values():
     assert moved[0].efficiency == pytest.approx(np.sqrt(4 * share * (1 - share)), rel=1e-3)
 
 
-THREE_LEVELS = Trial(HEATED, ADHESIVE, dict.fromkeys([80, 100, 120], schemes.TypeI(100, 183)))
-TWO_DIPS = Trial(
+THREE_LEVELS = PlannedTest(HEATED, ADHESIVE, dict.fromkeys([80, 100, 120], schemes.TypeI(100, 183)))
+TWO_DIPS = PlannedTest(
     lt.Model("burr12", lt.StepStress(0.8)),
     {"alpha": 1.374, "beta": 0.8842, "factor": 1.349},
     schemes.ProgressiveHybrid("0*9, 10, 0*40", 3.0),
@@ -228,7 +228,7 @@ def test_a_resized_scheme_keeps_its_shape():
     assert resized(schemes.Progressive("0*5, 10, 0*4"), 40) == schemes.Progressive("0*10, 20, 0*9")
     assert resized(schemes.HybridTypeI(40, 20, 3), 40, length=2) == schemes.HybridTypeI(40, 30, 6)
     assert apportioned(10, [100, 1, 1], least=2) == [6, 2, 2]
-    joint = Trial(lt.Model("weibull", lt.Groups()), WEIBULL, schemes.JointTypeII({"A": 10, "B": 30}, 20))
+    joint = PlannedTest(lt.Model("weibull", lt.Groups()), WEIBULL, schemes.JointTypeII({"A": 10, "B": 30}, 20))
     assert sizes_of(larger := with_units(joint, 60)) == {"A": 15, "B": 45} and larger.plan.r == 30
 
 

@@ -105,7 +105,7 @@ def test_likelihood_derivatives_match_differences(case):
     moves, members = 1e-4 * np.eye(size), np.zeros(size, dtype=int)
     value, gradient, hessian = likelihood.derivatives(x, members[:1])
     up, down = (likelihood.derivatives(x + sign * moves, members) for sign in (1, -1))
-    assert value == pytest.approx(likelihood.values(likelihood.chart.working(x)[None])[0], rel=1e-12)
+    assert value == pytest.approx(likelihood.values(likelihood.coordinates.working(x)[None])[0], rel=1e-12)
     assert_allclose(gradient[0], (up[0] - down[0]) / 2e-4, rtol=1e-5, atol=1e-4)
     assert_allclose(hessian[0], (up[1] - down[1]) / 2e-4, rtol=1e-5, atol=1e-3)
 
@@ -177,10 +177,10 @@ def test_no_scipy_search_beats_a_fit(family, seed):
         except lt.NoEstimateError:
             continue
     likelihood = likelihood_of(data, model)
-    centre = likelihood.chart.coordinates(likelihood.space.working(truth))
+    centre = likelihood.coordinates.of(likelihood.space.working(truth))
 
     def cost(x):
-        return -max(likelihood.values(likelihood.chart.working(x)[None, None])[0, 0], -1e30)
+        return -max(likelihood.values(likelihood.coordinates.working(x)[None, None])[0, 0], -1e30)
 
     starts = centre + rng.normal(size=(4, len(centre))) * [[0], [0.5], [1], [1.5]]
     best = max(-optimize.minimize(cost, start, method="L-BFGS-B").fun for start in starts)

@@ -136,7 +136,7 @@ def test_rounding_makes_no_far_point_more_likely_than_the_maximum(family):
     fit = lt.fit(lt.simulate(model, typical_truth(family) | {"factor": 2}, lt.schemes.Complete(300), seed=2), model)
     likelihood = fit._maxima.likelihood
     far = np.random.default_rng(0).uniform(-45, 45, (1, 3000, len(fit.estimates)))
-    assert likelihood.values(likelihood.chart.working(far)).max() < fit.loglik
+    assert likelihood.values(likelihood.coordinates.working(far)).max() < fit.loglik
 
 
 def test_weibayes_with_no_failures_is_the_success_run_bound():
