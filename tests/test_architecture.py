@@ -12,7 +12,7 @@ import lifetest_core as lt
 
 # A folder may import from those before it. Modules at the top of the core come before them all.
 LAYERS = ["data", "families", "models", "schemes", "reading", "inference", "bayes"]
-LAYERS += ["checks", "design", "studies", "plots", "report", "examples"]
+LAYERS += ["caution_checks", "design", "saving", "studies", "plots", "analysis", "results", "exports", "examples"]
 CORE = ROOT / "lifetest_core"
 
 

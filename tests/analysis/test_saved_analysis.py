@@ -13,7 +13,7 @@ from lifetest_core.exports.report_contents import document_of
 from lifetest_core.results.shared_results import Work
 from lifetest_core.saving.model_encoding import decoded, encoded, python_source
 
-SAVED = Path(__file__).parent / "saved"
+SAVED = Path(__file__).parent / "formats"
 TEXT = to_json(quick("system_e"))
 
 
