@@ -46,7 +46,7 @@ class Design:
     def run(self, tests: int, rng: np.random.Generator) -> list[Block]:
         if self.follow_up is None:
             return self.experiment.run(tests, rng)
-        return [Block(rows) for rows in self.follow_up.simulate(self.experiment.life(None), tests, rng)]
+        return self.follow_up.simulate(self.experiment.life(None), tests, rng)
 
 
 def _wear_out_time(share: float) -> float:

@@ -17,6 +17,7 @@ from lifetest_core.inference.model_checks.model_ranking import compare
 from lifetest_core.inference.model_checks.ratio_tests import likelihood_ratio_tests
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
+from lifetest_core.models.populations import Defective, Mixture, Modes, Threshold
 from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress
 from lifetest_core.models.targets import AccelerationFactor, Hazard, Mean, Quantile, Reliability
 from lifetest_core.reading import read
@@ -29,6 +30,7 @@ __all__ = [
     "AccelerationFactor",
     "ConstantStress",
     "DataError",
+    "Defective",
     "Fit",
     "Groups",
     "Hazard",
@@ -36,13 +38,16 @@ __all__ = [
     "LifeData",
     "LifeStress",
     "Mean",
+    "Mixture",
     "Model",
+    "Modes",
     "NoEstimateError",
     "Posterior",
     "Quantile",
     "Reliability",
     "StepStress",
     "Study",
+    "Threshold",
     "__version__",
     "cautions",
     "censor",

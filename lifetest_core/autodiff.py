@@ -6,7 +6,8 @@ Derivatives are sparse and keep their smallest shape, so a term that does not va
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,6 +18,7 @@ Value: TypeAlias = Any  # a float, an array or a Jet
 # Overflow and 0 * inf are expected far from a maximum; callers test their results for being finite.
 quiet = np.errstate(all="ignore")
 
+IMPOSSIBLE = -1e100  # as a logarithm: finite, so that a count of zero times it is zero
 _ONE = 1.0
 LARGEST_EXPONENT = 340.0  # the square of its exponential is still finite
 _STEP = 1e-4
@@ -141,6 +143,23 @@ def log(x: Value) -> Value:
     return x.through(np.log(x.value), slope, -slope * slope)
 
 
+def expm1(x: Value) -> Value:
+    value = np.expm1(value_of(x))
+    return x.through(value, value + 1, value + 1) if type(x) is Jet else value
+
+
+def log1p(x: Value) -> Value:
+    slope = 1 / (1 + value_of(x))
+    return x.through(np.log1p(x.value), slope, -slope * slope) if type(x) is Jet else np.log1p(x)
+
+
+def logsumexp(terms: Sequence[Value]) -> Value:
+    """ln of the sum of the exponentials."""
+    peak = reduce(np.maximum, map(value_of, terms))
+    parts = [exp(term - peak) for term in terms]
+    return log(sum(parts[1:], parts[0])) + peak
+
+
 def sqrt(x: Value) -> Value:
     value = np.sqrt(value_of(x))
     return x.through(value, 0.5 / value, -0.25 / (value * x.value)) if type(x) is Jet else value
@@ -203,6 +222,13 @@ def where(condition: Any, yes: Value, no: Value) -> Value:
 
     a, b = lifted(yes), lifted(no)
     return Jet(np.where(condition, a.value, b.value), chosen(a.first, b.first), chosen(a.second, b.second))
+
+
+def mapped(x: Value, change: Callable[[np.ndarray], np.ndarray]) -> Value:
+    """A linear `change` applied to a value and to each of its derivatives."""
+    if type(x) is not Jet:
+        return change(x)
+    return Jet(change(x.value), {i: change(d) for i, d in x.first.items()}, {i: change(d) for i, d in x.second.items()})
 
 
 def differenced(function: Callable[..., Any], *arguments: Value) -> Value:

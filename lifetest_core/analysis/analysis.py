@@ -138,7 +138,7 @@ class Analysis:
     @property
     def space(self) -> ParameterSpace:
         """The model's parameters for this data. Raises DataError if the two do not suit each other."""
-        return ParameterSpace(self.model, self.data.groups, list(self.data.stresses))
+        return ParameterSpace.of(self.model, self.data)
 
     @property
     def known_truth(self) -> dict[str, float] | None:

@@ -44,7 +44,7 @@ def marginal(post: Posterior, name: str) -> Marginal:
     draws, weights = chains_of(post)[space.free.index(name)].ravel(), weights_of(post)
     low, middle, high = quantiles(draws, weights, np.array([0.003, 0.5, 0.997]))
     domain = space.parameters[name].domain
-    logged = bool(domain == "positive" and high > _LOG_AXIS_RATIO * low)
+    logged = bool(space.parameters[name].logged and high > _LOG_AXIS_RATIO * low)
     forth, back = (np.log, np.exp) if logged else (np.asarray, np.asarray)
     least, most = (forth(bound) for bound in prior.support(name))
     margin = 0.3 * (forth(high) - forth(low)) or 1e-3 * abs(forth(middle)) or 1.0
@@ -55,7 +55,7 @@ def marginal(post: Posterior, name: str) -> Marginal:
     medians = space.named(quantiles(working_draws(post).T, weights, np.array([0.5]))[0])
 
     def log_prior(x: np.ndarray) -> np.ndarray:
-        logs = prior.term(name, medians | {name: np.log(x) if domain == "positive" else x})
+        logs = prior.term(name, medians | {name: np.log(x) if space.parameters[name].logged else x})
         return np.where((x >= prior.support(name)[0]) & (x <= prior.support(name)[1]), logs, -np.inf)
 
     logs = log_prior(back(centres)) + (centres if logged else 0)

@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from lifetest_core.autodiff import Value, exp, log
-from lifetest_core.bayes.priors import Between, Gamma, LogNormal, Normal, Prior, Priors
+from lifetest_core.bayes.priors import Between, Gamma, LogNormal, Normal, Prior, Priors, Uniform
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import listed
 from lifetest_core.inference.maximising.coordinates import Coordinates
@@ -43,6 +43,8 @@ class JointPrior:
             raise DataError(f"The prior of {name} must come from `priors`, as Gamma(2, 1) does, not be {prior!r}.")
         if domain != "real" and prior.support[1] <= 0:
             raise DataError(f"{name} cannot be negative, but its prior allows nothing else.")
+        if domain == "share" and prior.support[0] >= 1:
+            raise DataError(f"{name} is a share, so it cannot be above 1, but its prior allows nothing else.")
         if domain != "positive" and prior.improper_ends[0]:
             raise DataError(
                 f"The prior {prior.describe()} on {name} makes the posterior improper, because the data cannot rule "
@@ -56,6 +58,8 @@ class JointPrior:
 
     def _default(self, name: str) -> Prior:
         parameter = self.space.parameters[name]
+        if parameter.domain == "share":
+            return Uniform(0, 1)
         if parameter.domain == "non_negative":
             return Gamma(_RATE_SHAPE, _RATE_RATE)
         if parameter.domain == "real":
@@ -65,16 +69,17 @@ class JointPrior:
 
     def support(self, name: str) -> tuple[float, float]:
         low, high = (self.given | self.defaults)[name].support
-        return (low if self.space.parameters[name].domain == "real" else max(low, 0.0)), high
+        domain = self.space.parameters[name].domain
+        return (low if domain == "real" else max(low, 0.0)), (min(high, 1.0) if domain == "share" else high)
 
     def _log(self, name: str, named: Mapping[str, Value]) -> Value:
-        return named[name] if self.space.parameters[name].domain == "positive" else log(named[name])
+        return named[name] if self.space.parameters[name].logged else log(named[name])
 
     def term(self, name: str, named: Mapping[str, Value]) -> Value:
         """ln of the density of one natural parameter given the others, inside its support."""
         domain = self.space.parameters[name].domain
         if name in self.given:
-            x = exp(named[name]) if domain == "positive" else named[name]
+            x = exp(named[name]) if self.space.parameters[name].logged else named[name]
             logs = {giver: self._log(giver, named) for giver in self.rate_givers}
             return self.given[name].log_density(x, self._log(name, named), logs)
         shift = self.coordinates.shift(name, named)
@@ -84,13 +89,17 @@ class JointPrior:
         return self.defaults[name].log_density(exp(relative), relative, {}) - shift
 
     def log_density(self, named: Mapping[str, Value]) -> Value:
-        return sum(self.term(name, named) for name in self.space.free)
+        """Parts that could swap places keep to their order, so that each label means one part."""
+        total = sum(self.term(name, named) for name in self.space.free)
+        return total + np.where(self.space.in_order(named), 0.0, -np.inf) if self.space.family.can_spike else total
 
     def far_out(self, working: np.ndarray) -> list[str]:
         """The parameters that lie where their default prior is no longer weak."""
         named, far = self.space.named(working), []
         for name, prior in self.defaults.items():
             shift = self.coordinates.shift(name, named)
+            if isinstance(prior, Uniform):
+                continue
             if isinstance(prior, Gamma):
                 distance = np.sqrt(2 * _RATE_RATE * named[name] * np.exp(-shift))
             else:

@@ -242,7 +242,7 @@ def _notes(post: Posterior) -> Iterator[str]:
 
 def mode_of(density: Density, failures: int) -> Solution:
     """The peak of one data set's posterior. Refuses priors that make it improper."""
-    mode = best_of(density.modes(density.coordinates_of(starting_points(density.likelihood))))
+    mode = density.best_modes(starting_points(density.likelihood))
     if not mode.found[0]:  # the data can say next to nothing, on a scale far from that of the priors
         ones = np.where(density.space.logged, 0.0, 1.0)
         mode = best_of(density.modes(np.vstack([mode.x, density.coordinates_of(ones)])))

@@ -9,7 +9,9 @@ from lifetest_core.bayes.joint_prior import JointPrior
 from lifetest_core.bayes.priors import Priors
 from lifetest_core.inference.maximising.coordinates import CoordinatePoints
 from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.maxima import best_of
 from lifetest_core.inference.maximising.newton_solver import Evaluation, Solution, maximise
+from lifetest_core.inference.maximising.spikes import is_regular
 
 _STAGES = (1, 2, 3, 6, 6, 6)  # a ridge is followed by stages, so that the other parameters can keep up
 _DEAD = 100.0  # this far below the peak, in log density, a ridge has no weight that a sampler could find
@@ -99,7 +101,19 @@ class Density:
                 hessian[:, held, held] = -1
             return Evaluation(z, value, gradient, hessian)
 
-        return maximise(objective, start, tolerance=1e-5, steps=200)
+        return maximise(objective, start, tolerance=1e-5, steps=60 if self.space.family.can_spike else 200)
+
+    def best_modes(self, starts: np.ndarray) -> Solution:
+        """The highest peak of each data set, from working values that serve them all."""
+        size = self.likelihood.size
+        searches = self.modes(
+            np.repeat(self.coordinates_of(starts), size, axis=0), members=np.tile(np.arange(size), len(starts))
+        )
+        if self.space.family.can_spike:  # a prior keeps a spike finite, so one serves where there is no other peak
+            regular = is_regular(self.likelihood, self.working(searches.x), np.arange(len(searches.x)) % size)
+            heights = np.where(searches.found, searches.value - 1e6 * ~regular, -np.inf)
+            return searches.take(np.argmax(heights.reshape(-1, size), axis=0) * size + np.arange(size))
+        return best_of(searches, size)
 
     def improper(self, mode: np.ndarray) -> list[str]:
         """The parameters with an improper prior along which the density of one data set does not die away."""

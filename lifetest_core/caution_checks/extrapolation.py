@@ -12,7 +12,7 @@ from lifetest_core.caution_checks.caution import Case, Doubt, Remedy
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.formatting import counted, figure, plain, with_unit
 from lifetest_core.inference.fit import Fit, maxima_of, space_of
-from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.life import Life
 from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.stress_models import Condition
 from lifetest_core.models.target_formulas import quantity_of

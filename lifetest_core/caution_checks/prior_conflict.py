@@ -31,7 +31,7 @@ def _prior_drop(prior: JointPrior, name: str, working: np.ndarray) -> float:
     """On the natural or the log scale, whichever is less: a vague prior is flat on one of them."""
     named, domain = prior.space.named(working), prior.space.parameters[name].domain
     values = named[name] * np.exp(_OFFSETS) if domain == "non_negative" else named[name] + _OFFSETS
-    natural = np.exp(values) if domain == "positive" else values
+    natural = np.exp(values) if prior.space.parameters[name].logged else values
     heights = prior.term(name, named | {name: values}) + np.zeros(len(values))
     low, high = prior.support(name)
     allowed = (natural > low) & (natural < high) & np.isfinite(heights)

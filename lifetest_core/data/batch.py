@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,6 +12,8 @@ from lifetest_core.data.lifedata import LifeData
 
 CHUNK_CELLS = 16_000  # arrays of this many numbers stay in the processor's cache
 BLOCK_ROWS = 10_000  # OpenBLAS gives a longer dot product to threads, which on a busy machine is many times slower
+
+_OPTIONAL_COLUMNS = {"mode": -1, "entry": 0.0, "truncated_above": np.inf}  # each with the value that says nothing
 
 # glibc hands freed memory back to the system after every chunk, and faulting it in again takes nearly half of a
 # batch's time. Once it has seen one large block freed, it keeps twice that size (see M_MMAP_THRESHOLD in mallopt(3)).
@@ -41,12 +43,16 @@ RowsT = TypeVar("RowsT", bound=Points | Intervals)
 class Block:
     """Rows of one group. An array has the shape (members, rows), or (rows,) if every member shares it.
 
-    A stress is one level for the block, or one for each row.
+    A stress is one level for the block, or one for each row. The rest is as in `LifeData`.
     """
 
     rows: Points | Intervals
     group: str | None = None
     stresses: Mapping[str, Any] = field(default_factory=dict)
+    mode: np.ndarray | None = None
+    modes: tuple[str, ...] = ()
+    entry: np.ndarray | None = None
+    truncated_above: np.ndarray | None = None
 
     @property
     def width(self) -> int:
@@ -57,7 +63,12 @@ class Block:
         return self.rows.failed if isinstance(self.rows, Points) else self.rows.count
 
     def take(self, members: int | np.ndarray) -> Block:
-        return Block(rows_of(self.rows, members), self.group, self.stresses)
+        return replace(self, rows=rows_of(self.rows, members), **_optional_columns(self, of_members, members))
+
+
+def _optional_columns(source: Block | LifeData, pick: Callable[..., np.ndarray], which: object) -> dict[str, Any]:
+    columns = {name: getattr(source, name) for name in _OPTIONAL_COLUMNS}
+    return {name: pick(column, which) for name, column in columns.items() if column is not None}
 
 
 def of_members(column: np.ndarray, members: int | np.ndarray) -> np.ndarray:
@@ -74,14 +85,17 @@ def blocks_of(data: LifeData) -> list[Block]:
     exact, inspected = data.exact, data.inspected
     timed = ~inspected & (data.lower > 0)
     blocks = []
+
+    def block(rows: Points | Intervals, group: str | None, part: np.ndarray) -> Block:
+        stresses = {name: levels[part] for name, levels in data.stresses.items()}
+        return Block(rows, group, stresses, modes=data.modes, **_optional_columns(data, np.take, part))
+
     for group, rows in data.rows_by_group().items():
         for part in _parts(rows[timed[rows]]):
             count = data.count[part]
-            points = Points(data.lower[part], count * exact[part], count)
-            blocks.append(Block(points, group, {name: levels[part] for name, levels in data.stresses.items()}))
+            blocks.append(block(Points(data.lower[part], count * exact[part], count), group, part))
         for part in _parts(rows[inspected[rows]]):
-            intervals = Intervals(data.lower[part], data.upper[part], data.count[part])
-            blocks.append(Block(intervals, group, {name: levels[part] for name, levels in data.stresses.items()}))
+            blocks.append(block(Intervals(data.lower[part], data.upper[part], data.count[part]), group, part))
     return blocks
 
 
@@ -101,11 +115,14 @@ def data_of(blocks: list[Block], **details: Any) -> LifeData:
         else:
             kinds = [tuple(rows)]
         code = groups.index(block.group) if block.group is not None else 0
-        piece = np.hstack([np.broadcast_arrays(*kind, code, *block.stresses.values()) for kind in kinds])
+        optional = (_OPTIONAL_COLUMNS | _optional_columns(block, of_members, 0)).values()
+        piece = np.hstack([np.broadcast_arrays(*kind, code, *optional, *block.stresses.values()) for kind in kinds])
         piece = piece[:, piece[2] > 0]
         pieces.append(piece[:, np.argsort(piece[0], kind="stable")])
-    lower, upper, count, group, *levels = np.hstack(pieces)
+    lower, upper, count, group, mode, entry, limit, *levels = np.hstack(pieces)
     stresses = dict(zip(blocks[0].stresses, levels, strict=True))
+    details = {"modes": next((block.modes for block in blocks if block.modes), ())} | details
+    details |= {"mode": np.where(upper == np.inf, -1, mode), "entry": entry, "truncated_above": limit}
     return LifeData(lower, upper, count, group if groups else None, groups, stresses, **details)
 
 

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifetest_core.data.lifedata import Arm
+from lifetest_core.errors import DataError
 from lifetest_core.models.life_stress_relations import LifeStress
-from lifetest_core.models.model import Model, stress_of
+from lifetest_core.models.model import Model, default_arms
+from lifetest_core.models.populations import Defective, Threshold
 from lifetest_core.models.stress_models import StepStress
 from lifetest_core.schemes import JointTypeII, UnifiedHybrid
 from lifetest_core.schemes.plans import Plan, arm_label, stations
@@ -18,6 +20,7 @@ from lifetest_core.schemes.progressive import Removing
 from lifetest_core.schemes.removals import PATTERNS, parse, removal_pattern
 from lifetest_core.schemes.scheme import Scheme
 from lifetest_core.schemes.simulation import Experiment
+from lifetest_core.schemes.stop_rule import Stopping
 
 NEVER = 1e200  # as the start of a step
 _TIMES = ("end", "t1", "t2", "after")
@@ -34,13 +37,26 @@ class PlannedTest(NamedTuple):
 def experiment_of(trial: PlannedTest) -> Experiment:
     """Nobody can choose which unified hybrid case comes up, so a design counts them all."""
     experiment = Experiment.of(*trial)
-    held = experiment.stations
+    held, family = experiment.stations, trial.model.family
+    if isinstance(family, Threshold) and any(name.startswith("threshold") for name in experiment.space.free):
+        raise DataError(
+            "A threshold has no sound expected precision, since it is learned from the first few failures alone. Fix it "
+            "at its planning value, or run a study."
+        )
+    if isinstance(family, Defective) and any(_waits_for_a_failure(station.scheme) for station in held):
+        raise DataError("With a defective share, a test that waits for a failure may never end. Give it a time limit.")
     freed = [s._replace(scheme=s.scheme.any_case()) if isinstance(s.scheme, UnifiedHybrid) else s for s in held]
     return replace(experiment, stations=freed)
 
 
+def _waits_for_a_failure(scheme: Scheme) -> bool:
+    if isinstance(scheme, Stopping):
+        return scheme.stop_rule.k > 0 or scheme.stop_rule.t2 == np.inf
+    return isinstance(scheme, JointTypeII)
+
+
 def schemes_of(trial: PlannedTest) -> dict[Arm, Scheme]:
-    default = stress_of(trial.model).default_arms(list(trial.truth))
+    default = default_arms(trial.model, trial.truth)
     return {arm: station.scheme for station in stations(trial.plan, default) for arm in station.arms}
 
 

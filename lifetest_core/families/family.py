@@ -1,6 +1,6 @@
 """What a distribution must supply.
 
-Formulas take s = ln t and *working* parameters: the logarithm of a positive parameter, and the value itself
+Formulas take s = ln t and *working* parameters: the logarithm of a positive parameter or a share, and the value itself
 otherwise. `hazards` and `log_mean` use the functions of `jets`, which supply every derivative.
 """
 
@@ -20,8 +20,18 @@ class Parameter:
 
     name: str
     meaning: str
-    domain: Literal["positive", "non_negative", "real"] = "positive"
+    domain: Literal["positive", "non_negative", "real", "share"] = "positive"
     time_power: float | str = 0
+
+    @property
+    def logged(self) -> bool:
+        """Whether its working value is its logarithm."""
+        return self.domain in ("positive", "share")
+
+    @property
+    def boundary_sign(self) -> int:
+        """A working value of 0 can be the estimate, with all others on this side of it. 0 if there is no boundary."""
+        return {"non_negative": 1, "share": -1}.get(self.domain, 0)
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,8 @@ class Family(ABC):
     parameters: tuple[Parameter, ...]
     location_scale: bool = False  # whether ln T has a location and at most a scale, which makes some tests pivotal
     explicit_inverse: bool = False  # whether `log_time` uses `jets` too, which is quicker than differentiating its root
+    negative_lives: bool = False
+    can_spike: bool = False  # whether the likelihood can rise without end, so that only a regular peak counts
     unit_note: str = ""  # set where the fit depends on the time unit
     limit_note: str = ""  # what it means when the fit runs away
 
@@ -58,9 +70,13 @@ class Family(ABC):
     def log_time(self, hazard: Any, *working: Any, **_: Any) -> Any:
         """The s at which H reaches `hazard`."""
 
-    @abstractmethod
     def starts(self, line: WeibullLine) -> Sequence[tuple[float, ...]]:
         """Working parameters to search from: several if the likelihood can have several peaks."""
+        raise NotImplementedError  # a composite family needs more of the data than its line
+
+    def in_order(self, *working: Any, **_: Any) -> np.ndarray | bool:
+        """Whether parts that could swap places are in the order that names them."""
+        return True
 
     def log_mean(self, *working: Any, **_: Any) -> Value | None:
         """ln of the mean life where it is finite. None has it integrated numerically."""
@@ -74,3 +90,21 @@ class Family(ABC):
 def log_expm1(x: Value) -> Value:
     """ln(e^x - 1), without overflow."""
     return x + log1mexp(x)
+
+
+def solved_log_time(
+    hazards: Callable[[np.ndarray], tuple[Value, Value]], hazard: Value, low: Value, high: Value, start: Value = None
+) -> np.ndarray:
+    """The s between `low` and `high` at which H reaches `hazard`: by Newton's steps on ln H, or else by halving."""
+    s, stride = high if start is None else start, np.inf
+    for _ in range(80):
+        log_rate, reached = hazards(s)
+        miss = np.log(reached / hazard)
+        low, high = np.where(miss < 0, s, low), np.where(miss < 0, high, s)
+        newton = s - miss * reached * np.exp(-log_rate - s)
+        useful = (newton >= low) & (newton <= high) & ((np.abs(newton - s) < 0.7 * stride) | (np.abs(miss) < 1e-6))
+        following = np.where(useful, newton, (low + high) / 2)
+        s, stride = following, np.abs(following - s)
+        if not (stride > 1e-11 * (1 + np.abs(s))).any():
+            break
+    return s

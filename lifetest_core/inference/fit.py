@@ -27,6 +27,7 @@ from lifetest_core.inference.maximising.why_no_estimate import check_estimable, 
 from lifetest_core.input_limits import MAX_REPLICATES, one_of, valid_seed, whole
 from lifetest_core.models.model import Model
 from lifetest_core.models.parameter_space import ParameterSpace
+from lifetest_core.models.populations import Defective, Threshold
 from lifetest_core.models.target_formulas import LINKS, Quantity, quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.printing import Printed
@@ -39,7 +40,7 @@ REPLICATES = 1999
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Printed):
-    """Made by `fit`. `status` is "converged", or "boundary" if a parameter is exactly 0."""
+    """Made by `fit`. `status` is "converged", or "boundary" if a parameter is exactly 0 or a share exactly 1."""
 
     data: LifeData
     model: Model
@@ -155,7 +156,7 @@ def method_used(fitted: Fit, method: str) -> str:
 def likelihood_of(data: LifeData, model: Model) -> Likelihood:
     if not isinstance(data, LifeData) or not isinstance(model, Model):
         raise DataError('Give the data from `read` or `simulate`, then a model such as Model("weibull").')
-    return Likelihood(ParameterSpace(model, data.groups, list(data.stresses)), blocks_of(data))
+    return Likelihood(ParameterSpace.of(model, data), blocks_of(data))
 
 
 @quiet
@@ -190,7 +191,11 @@ def resamples_of(fitted: Fit, replicates: int, seed: int) -> Resamples:
 def _why_no_interval(fitted: Fit, quantity: Quantity, estimate: float, method: str) -> str:
     start = f"{quantity.label} has no {METHODS[method].title} interval"
     if np.isinf(estimate):
-        return f"{start}: it is infinite at the fitted parameters. Use the median life, B50, instead."
+        defective = isinstance(fitted.model.family, Defective)
+        advice = "Ask for the share, or for a B-life below it." if defective else "Use the median life, B50, instead."
+        return f"{start}: it is infinite at the fitted parameters. {advice}"
+    if estimate in (0, 1) and isinstance(fitted.model.family, Threshold) and not quantity.parameter:
+        return f"{start}: the time lies before the fitted threshold. Use the profile interval of the reliability."
     if fitted.status == "boundary" and method not in ("profile", "calibrated"):
         return f"{start}: the maximum lies on the edge of the valid range. Use the profile interval."
     if METHODS[method].needs and method != "calibrated":
@@ -199,6 +204,8 @@ def _why_no_interval(fitted: Fit, quantity: Quantity, estimate: float, method: s
 
 
 def _interval_notes(found: Interval, quantity: Quantity, resamples: Resamples | None) -> Iterator[str]:
+    if found.lower == np.inf:
+        yield "The data shows that fewer than this share ever fail, so that life is never reached."
     ends = zip(("lower", "upper"), (found.lower, found.upper), quantity.link.valid, strict=True)
     for name, end, edge in ends:
         if found.side not in ("both", name) or end == found.estimate:

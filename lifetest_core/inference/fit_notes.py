@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from lifetest_core.inference.intervals.methods import limits
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.maximising.why_no_estimate import groups_without_failures, steps_without_failures
 from lifetest_core.models.life_stress_relations import LifeStress
-from lifetest_core.models.parameter_space import ParameterSpace
+from lifetest_core.models.parameter_space import ParameterSpace, stands_for
 from lifetest_core.models.stress_models import ConstantStress, StepStress
 from lifetest_core.models.target_formulas import quantity_of
 
@@ -24,7 +25,7 @@ def unit_notes(space: ParameterSpace) -> Iterator[str]:
     if space.family.unit_note:
         yield space.family.unit_note
     for name, parameter in space.parameters.items():
-        if isinstance(parameter.time_power, str) and "[" not in name and parameter.time_power not in space.parameters:
+        if len(space.power_givers(name)) > 1:
             yield f"With {name} shared and {parameter.time_power} not, this fit changes with the time unit."
 
 
@@ -101,9 +102,10 @@ def _estimates(maxima: Maxima) -> dict[str, float]:
 
 def boundary_notes(maxima: Maxima) -> Iterator[str]:
     if maxima.on_boundary[0]:
-        zeros = listed(name for name, value in _estimates(maxima).items() if value == 0)
+        at_edge = (maxima.x[0] == 0) & maxima.likelihood.coordinates.squared
+        edges = listed(f"{name} = {value:g}" for name, value in compress(_estimates(maxima).items(), at_edge))
         yield (
-            f"The likelihood is highest at {zeros} = 0, the edge of the valid range. That is a valid result, but "
+            f"The likelihood is highest at {edges}, the edge of the valid range. That is a valid result, but "
             f"standard errors mean little there: use the profile interval."
         )
 
@@ -119,17 +121,17 @@ def second_peak_notes(maxima: Maxima) -> Iterator[str]:
 
 def acceleration_notes(data: LifeData, maxima: Maxima) -> Iterator[str]:
     space, estimates = maxima.likelihood.space, _estimates(maxima)
-    if "factor" in estimates:
+    for name in (name for name in estimates if stands_for("factor", name)):
         method = "profile" if len(data) < 20_000 else "log_wald"
-        (lower,), (upper,) = limits(maxima, quantity_of(space, "factor"), method, 0.95)
-        if estimates["factor"] < 1:
+        (lower,), (upper,) = limits(maxima, quantity_of(space, name), method, 0.95)
+        if estimates[name] < 1:
             yield (
-                f"The factor is {figure(estimates['factor'])}, below 1: units lasted longer under the raised stress. "
+                f"The {name} is {figure(estimates[name])}, below 1: units lasted longer under the raised stress. "
                 f"Check which condition is the use condition."
             )
         if lower <= 1 <= upper:
             yield (
-                f"The factor's 95% interval, {figure(lower)} to {figure(upper)}, covers 1: the data does not show "
+                f"The {name}'s 95% interval, {figure(lower)} to {figure(upper)}, covers 1: the data does not show "
                 f"that the raised stress changes life."
             )
     if isinstance(space.stress, LifeStress):

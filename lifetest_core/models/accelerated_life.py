@@ -1,27 +1,25 @@
-"""The life of a unit under a stress history: the one place where acceleration meets a family."""
+"""One family under a stress history: the one place where acceleration meets a family."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifetest_core.autodiff import Jet, Value, exp, lifted, log, value_of, where
+from lifetest_core.autodiff import Jet, Value, exp, lifted, log, mapped, value_of, where
+from lifetest_core.families.composite.mixture import Mixed
 from lifetest_core.families.family import Family
+from lifetest_core.families.location_scale import LocationScale
+from lifetest_core.models.life import Life
 
-# The trapezoid rule in ln H converges exponentially, and reaches far enough for a barely finite mean.
-_MEAN_STEP = 0.2
-_MEAN_RANGE = (-36, 13)
 # A span that rounding has emptied would make any acceleration free of cost, and the likelihood falsely high.
 _JUST_BELOW = 1 - 4e-16
 
 
 @dataclass(slots=True)
-class Life:
-    """Span j begins at `starts[j]` and has acceleration exp(`log_k[j]`), where None stands for none.
-
-    Parameters and times broadcast together, so a batch of lives has its axes before that of the rows.
-    """
+class AcceleratedLife(Life):
+    """Span j begins at `starts[j]` and has acceleration exp(`log_k[j]`), where None stands for none."""
 
     family: Family
     working: list[Value]
@@ -30,7 +28,6 @@ class Life:
     log_k: tuple[Value, ...] = (None,)
 
     def hazards(self, t: Value, s: Value = None) -> tuple[Value, Value]:
-        """ln h and H at time t, whose logarithm is `s`. At constant stress, `s` alone will do."""
         s = np.log(t) if s is None else s
         if len(self.starts) > 1:
             return self._stepped_hazards(t, s)
@@ -62,19 +59,24 @@ class Life:
             log_rate, total = self.family.hazards(log(total), *self.working)
         return log_rate + log_k_now, total
 
-    def cumulative(self, t: ArrayLike) -> np.ndarray:
-        """H at any time from 0 to infinity."""
-        t = np.asarray(t, dtype=float)
-        inside = (t > 0) & (t < np.inf)
-        return np.where(inside, self.hazards(np.where(inside, t, 1.0))[1], t)
+    @property
+    def has_derivatives(self) -> bool:
+        return any(type(x) is Jet for x in (*self.working, *self.log_k))
 
-    def time_at(self, hazard: ArrayLike) -> np.ndarray:
-        return np.exp(self.log_time(hazard))
+    def with_parameters(self, change: Callable[[Value], Value]) -> Self:
+        log_k = tuple(None if x is None else change(x) for x in self.log_k)
+        return replace(self, working=[change(x) for x in self.working], log_k=log_k)
+
+    def log_age(self, t: np.ndarray) -> np.ndarray:
+        """ln of the time at which the family is read for a unit of age t."""
+        if self.effect == "hazard":
+            return np.log(t)
+        spans = zip(self.starts, (*self.starts[1:], np.inf), self.log_k, strict=True)
+        return np.log(sum((np.clip(t, start, end) - start) * np.exp(0 if k is None else k) for start, end, k in spans))
 
     def log_time(self, hazard: ArrayLike) -> Value:
-        """ln of the time at which H reaches `hazard`."""
         explicit = self.family.explicit_inverse and self.effect == "time" and len(self.starts) == 1
-        if not explicit and any(type(x) is Jet for x in (*self.working, *self.log_k)):
+        if not explicit and self.has_derivatives:
             return self._implicit_log_time(hazard)
         log_k = [0.0 if x is None else x for x in self.log_k]
         if self.effect == "time":
@@ -85,53 +87,61 @@ class Life:
         marks = [0.0, *(self.family.hazards(np.log(start), *self.working)[1] for start in self.starts[1:])]
         return self.family.log_time(_unstretched(hazard, marks, log_k), *self.working)
 
-    def without_derivatives(self) -> "Life":
-        working, log_k = [value_of(x) for x in self.working], tuple(value_of(x) for x in self.log_k)
-        return Life(self.family, working, self.effect, self.starts, log_k)
-
-    def _implicit_log_time(self, hazard: ArrayLike) -> Value:
-        # At the root, each Newton step makes one more order of derivatives exact.
-        root = self.without_derivatives().log_time(hazard)
-        s: Value = root
-        for _ in range(2):
-            log_rate, reached = self.hazards(exp(s) if len(self.starts) > 1 else None, s)
-            moved = lifted(s - reached * np.exp(-value_of(log_rate) - root))
-            s = Jet(root, moved.first, moved.second)
-        return s
+    @property
+    def tail_index(self) -> np.ndarray:
+        tail, last = self.family.tail_index(*map(value_of, self.working)), self.log_k[-1]
+        return tail * np.exp(value_of(last)) if self.effect == "hazard" and last is not None else tail
 
     def log_mean(self) -> Value:
-        """ln of the mean life, which is infinite if the tail is heavy enough."""
-        tail = self.family.tail_index(*map(value_of, self.working))
-        last = self.log_k[-1]
-        if self.effect == "hazard" and last is not None:
-            tail = tail * np.exp(value_of(last))
-        closed = self.family.log_mean(*self.working)
+        closed, last = self.family.log_mean(*self.working), self.log_k[-1]
         if closed is None or len(self.starts) > 1 or (self.effect == "hazard" and last is not None):
-            return where(tail > 1, self._integrated_log_mean(), np.inf)
-        return where(tail > 1, closed if last is None else closed - last, np.inf)
-
-    def _integrated_log_mean(self) -> Value:
-        """The mean is the integral of t(H) e^-H over H."""
-
-        def along_nodes(x: Value) -> Value:
-            return None if x is None else _mapped(x, lambda term: np.asarray(term)[..., None])
-
-        working, log_k = [along_nodes(x) for x in self.working], tuple(along_nodes(x) for x in self.log_k)
-        step = _MEAN_STEP if len(self.starts) == 1 else _MEAN_STEP / 20  # a step puts a kink in t(H)
-        nodes = np.arange(*_MEAN_RANGE, step)
-        terms = Life(self.family, working, self.effect, self.starts, log_k).log_time(np.exp(nodes))
-        terms = terms + (nodes - np.exp(nodes))
-        finite = np.where(np.isfinite(value_of(terms)), value_of(terms), -np.inf)
-        peak = finite.max(axis=-1, keepdims=True)
-        terms = where(finite > peak - 40, exp(terms - peak), 0.0)
-        return log(_mapped(terms, lambda term: term.sum(axis=-1) * step)) + peak[..., 0]
+            fineness = 20 if isinstance(self.family, Mixed) else 1  # t(H) is steep between the parts
+            return where(self.tail_index > 1, self._integrated_log_mean(fineness), np.inf)
+        return where(self.tail_index > 1, closed if last is None else closed - last, np.inf)
 
 
-def _mapped(x: Value, change: Callable[[np.ndarray], np.ndarray]) -> Value:
-    """A linear `change` applied to a value and to each of its derivatives."""
-    if type(x) is not Jet:
-        return change(x)
-    return Jet(change(x.value), {i: change(d) for i, d in x.first.items()}, {i: change(d) for i, d in x.second.items()})
+class SignedLife(AcceleratedLife):
+    """Of a family that allows negative lives. Those fall in the first span of stress."""
+
+    family: LocationScale
+    needs_time = True
+
+    def hazards(self, t: Value, s: Value = None) -> tuple[Value, Value]:
+        t, log_k = exp(s) if t is None else t, 0.0 if self.log_k[0] is None else self.log_k[0]
+        log_rate, hazard = self.family.signed_hazards(t * exp(log_k) if self.effect == "time" else t, *self.working)
+        first = log_rate + log_k, hazard if self.effect == "time" else hazard * exp(log_k)
+        if len(self.starts) == 1:
+            return first
+        early = value_of(t) <= self.starts[1]
+        later = self._stepped_hazards(t, log(t))
+        return where(early, first[0], later[0]), where(early, first[1], later[1])
+
+    def time_at(self, hazard: ArrayLike) -> Value:
+        """With derivatives, if the parameters have them."""
+        if self.has_derivatives:  # as in `_implicit_log_time`
+            root = self.without_derivatives().time_at(hazard)
+            t: Value = root
+            for _ in range(2):
+                log_rate, reached = self.hazards(t)
+                moved = lifted(t - reached * np.exp(-value_of(log_rate)))
+                t = Jet(root, moved.first, moved.second)
+            return t
+        k = np.exp(0.0 if self.log_k[0] is None else self.log_k[0])
+        if self.effect == "time":
+            first = self.family.signed_time(hazard, *self.working) / k
+        else:
+            first = self.family.signed_time(hazard / k, *self.working)
+        return (
+            first if len(self.starts) == 1 else np.where(first <= self.starts[1], first, np.exp(self.log_time(hazard)))
+        )
+
+    def mean(self) -> Value:
+        life, nodes, step = self._along_nodes()
+        nodes = nodes[nodes < 4]  # H of 55: what lies beyond has no weight
+        return mapped(life.time_at(np.exp(nodes)) * np.exp(nodes - np.exp(nodes)), lambda x: x.sum(axis=-1) * step)
+
+    def log_mean(self) -> Value:
+        return log(self.mean())
 
 
 def _unstretched(total: Value, marks: list[Value], log_k: list[Value]) -> np.ndarray:

@@ -1,11 +1,13 @@
 """What can be estimated. Each target is at use conditions unless `at` says otherwise.
 
 `at` is a group's name, "accelerated", "test" (the stress profile as run), or stress levels such as {"stress": 85}.
+`mode` leaves out all but one failure mode or a list of them, or all but one part of a mixture.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,8 +15,11 @@ import numpy as np
 from lifetest_core.autodiff import Value, log, value_of, where
 from lifetest_core.formatting import plain
 from lifetest_core.input_limits import not_negative, number
-from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.accelerated_life import SignedLife
+from lifetest_core.models.life import Life
 from lifetest_core.models.stress_models import Condition
+
+ModeChoice = str | int | Sequence[str | int] | None
 
 
 class LifeTarget:
@@ -24,6 +29,7 @@ class LifeTarget:
     time_power: ClassVar[int] = 0
     cautious_side: ClassVar[str] = "lower"
     at: Condition
+    mode: ModeChoice
 
     @property
     def argument(self) -> float:
@@ -37,6 +43,11 @@ class LifeTarget:
     def linked(life: Life, argument: Any) -> Value:
         raise NotImplementedError
 
+    @staticmethod
+    def signed(life: SignedLife, argument: Any) -> Value:
+        """A time itself, in place of its logarithm, for a family that allows negative lives."""
+        raise NotImplementedError
+
 
 @dataclass(frozen=True)
 class Quantile(LifeTarget):
@@ -44,6 +55,7 @@ class Quantile(LifeTarget):
 
     p: float
     at: Condition = None
+    mode: ModeChoice = field(default=None, kw_only=True)
     time_power = 1
 
     def __post_init__(self) -> None:
@@ -61,11 +73,16 @@ class Quantile(LifeTarget):
     def linked(life: Life, argument: Any) -> Value:
         return life.log_time(-np.log1p(-argument))
 
+    @staticmethod
+    def signed(life: SignedLife, argument: Any) -> Value:
+        return life.time_at(-np.log1p(-argument))
+
 
 @dataclass(frozen=True)
 class _AtTime(LifeTarget):
     t: float
     at: Condition = None
+    mode: ModeChoice = field(default=None, kw_only=True)
     letter: ClassVar[str]
 
     def __post_init__(self) -> None:
@@ -116,11 +133,18 @@ class Density(_AtTime):
         return log_rate - hazard
 
 
+class ShareOfFailures(_AtTime):
+    """Of the failures by time `t`, with every mode acting, those that `mode` causes."""
+
+    letter, link, cautious_side = "Share of failures", "reliability", "both"
+
+
 @dataclass(frozen=True)
 class Mean(LifeTarget):
     """The mean life, which is infinite if the tail is heavy enough."""
 
     at: Condition = None
+    mode: ModeChoice = field(default=None, kw_only=True)
     time_power = 1
 
     @property
@@ -131,6 +155,10 @@ class Mean(LifeTarget):
     def linked(life: Life, argument: Any) -> Value:
         return life.log_mean()
 
+    @staticmethod
+    def signed(life: SignedLife, argument: Any) -> Value:
+        return life.mean()
+
 
 @dataclass(frozen=True)
 class AccelerationFactor:
@@ -138,6 +166,7 @@ class AccelerationFactor:
 
     at: Condition
     relative_to: Condition = None
+    mode: ModeChoice = field(default=None, kw_only=True)
 
 
 Target = str | LifeTarget | AccelerationFactor

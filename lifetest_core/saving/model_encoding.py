@@ -15,6 +15,7 @@ from lifetest_core.bayes import losses, priors
 from lifetest_core.errors import DataError
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
+from lifetest_core.models.populations import Defective, Mixture, Modes, Threshold
 from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress
 from lifetest_core.models.targets import AccelerationFactor, Hazard, Mean, Quantile, Reliability
 from lifetest_core.schemes.scheme import Scheme
@@ -23,7 +24,7 @@ SCHEMES: dict[str, type[Scheme]] = {
     name: kind for name in schemes.__all__ if isinstance(kind := getattr(schemes, name), type)
 }
 _NAMESPACES: dict[str, list[Any]] = {
-    "lt": [Model, ConstantStress, StepStress, Groups, LifeStress]
+    "lt": [Model, Modes, Mixture, Defective, Threshold, ConstantStress, StepStress, Groups, LifeStress]
     + [Quantile, Reliability, Hazard, Mean, AccelerationFactor],
     "lt.schemes": list(SCHEMES.values()),
     "lt.priors": list(priors.KINDS.values()),
@@ -96,7 +97,9 @@ def python_source(value: Any) -> str:
 
 def _arguments(spec: Any) -> dict[str, Any]:
     # A field that is left out of the repr follows from the others.
-    return {field.name: getattr(spec, field.name) for field in fields(spec) if field.init and field.repr}
+    # One that is keyword-only is left out while unused, so that what was saved without it keeps its digest.
+    shown = {field: getattr(spec, field.name) for field in fields(spec) if field.init and field.repr}
+    return {field.name: value for field, value in shown.items() if not (field.kw_only and value is None)}
 
 
 def _builtin(value: Any) -> Any:

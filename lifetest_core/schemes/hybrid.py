@@ -12,7 +12,7 @@ from lifetest_core.data.batch import CHUNK_CELLS, Intervals
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import counted, plain
 from lifetest_core.input_limits import MAX_PLANNED_UNITS, number, whole
-from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.life import Life
 from lifetest_core.schemes.scheme import Rows
 from lifetest_core.schemes.stop_rule import Stopping, StopRule
 

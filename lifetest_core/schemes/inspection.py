@@ -11,7 +11,7 @@ from lifetest_core.data.batch import Intervals, Points
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import counted, plain
 from lifetest_core.input_limits import MAX_INSPECTIONS, MAX_PLANNED_UNITS, number, whole
-from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.life import Life
 from lifetest_core.schemes.scheme import Rows, Scheme, spacings
 
 

@@ -12,7 +12,7 @@ from lifetest_core.data.lifedata import Arm
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import listed
 from lifetest_core.input_limits import MAX_GROUPS, MAX_PLANNED_UNITS, whole
-from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.life import Life
 from lifetest_core.schemes.scheme import Rows, Scheme, ordered_hazards, stopped
 from lifetest_core.schemes.stop_rule import exact_times
 

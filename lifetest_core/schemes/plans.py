@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from lifetest_core.data.lifedata import Arm, LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import listed, plain
 from lifetest_core.input_limits import MAX_GROUPS, valid_seed
+from lifetest_core.schemes.failure_modes import with_recorded_modes
 from lifetest_core.schemes.joint import JointTypeII
 from lifetest_core.schemes.scheme import Rows, Scheme
 
@@ -66,6 +66,10 @@ class PlannedData:
     """Data matched with a plan, arm by arm. An arm of the plan may have no rows: nothing in it failed."""
 
     def __init__(self, data: LifeData, plan: Plan) -> None:
+        if data.truncated:
+            raise DataError(
+                "A plan follows every unit from new, but this data has late entry or truncation. Declare no plan."
+            )
         self.data, self.rows = data, rows_by_arm(data, plan)
         self.stations = stations(plan, list(self.rows))
         planned = [arm for station in self.stations for arm in station.arms]
@@ -90,7 +94,11 @@ class PlannedData:
         return group, {name: float(levels[rows[0]]) for name, levels in data.stresses.items()}
 
     def blocks(self, station: Station, records: list[Rows]) -> list[Block]:
-        return [Block(rows, *self.place(arm)) for arm, own in zip(station.arms, records, strict=True) for rows in own]
+        return [
+            with_recorded_modes(Block(rows, *self.place(arm)), self.data, self.rows[arm])
+            for arm, own in zip(station.arms, records, strict=True)
+            for rows in own
+        ]
 
 
 @contextmanager
@@ -116,7 +124,7 @@ def recorded_under(data: LifeData, plan: Plan) -> LifeData:
             for arm, record in zip(station.arms, records, strict=True):
                 _check_survivors(data, planned.rows[arm], data_of([Block(rows) for rows in record]))
         blocks += planned.blocks(station, records)
-    return data_of(blocks, plan=plan, unit=data.unit, notes=data.notes)
+    return data_of(blocks, plan=plan, unit=data.unit, notes=data.notes, modes=data.modes)
 
 
 def _check_survivors(data: LifeData, rows: np.ndarray, implied: LifeData) -> None:
@@ -151,4 +159,4 @@ def censor(data: LifeData, plan: Plan, seed: int = 0) -> LifeData:
                 raise DataError(f"{arm_label(arm)}: the data has {units:,.0f} units, but the plan has {size:,}.")
             lifetimes.append(np.sort(np.repeat(data.upper[rows], data.count[rows].astype(int))))
         blocks += planned.blocks(station, station.scheme.censor(lifetimes, rng))
-    return replace(data_of(blocks), plan=plan, unit=data.unit, notes=data.notes)
+    return data_of(blocks, plan=plan, unit=data.unit, notes=data.notes, modes=data.modes)

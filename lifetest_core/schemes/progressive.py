@@ -13,7 +13,7 @@ from lifetest_core.data.batch import rows_of
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import counted, plain
 from lifetest_core.input_limits import number
-from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.life import Life
 from lifetest_core.schemes.removals import parse, shorthand
 from lifetest_core.schemes.scheme import Rows, spacings
 from lifetest_core.schemes.stop_rule import Stopping, StopRule

@@ -9,8 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from lifetest_core.data.batch import Intervals, Points
-from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.life import Life
 
+NEVER = 1e140  # when a test stops that waits for a failure which never comes
 Rows = list[Points | Intervals]
 
 
@@ -57,6 +58,8 @@ def spacings(failures: int, tests: int, rng: np.random.Generator) -> np.ndarray:
 
 def stopped(times: np.ndarray, removals: Any, seen: np.ndarray, stop: np.ndarray, units: int) -> Points:
     """Tests that see their first `seen` failures, with `removals` at each, and lose the rest at `stop`."""
+    if (stop == np.inf).any():
+        seen, stop = np.minimum(seen, (times < np.inf).sum(axis=1)), np.where(stop == np.inf, NEVER, stop)
     width = int(seen.max())
     failed = np.arange(width + 1) < seen[:, None]
     time, count = np.empty(failed.shape), np.zeros(failed.shape)

@@ -10,7 +10,7 @@ import numpy as np
 from lifetest_core.data.batch import Intervals, Points, rows_of
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import counted, plain
-from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.life import Life
 from lifetest_core.schemes.scheme import Rows, Scheme, ordered_hazards, stopped
 
 

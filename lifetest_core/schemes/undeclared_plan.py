@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifetest_core.data.batch import Intervals, Points
+from lifetest_core.data.batch import Block, Intervals, Points
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.data.nonparametric import censoring_distribution
-from lifetest_core.models.accelerated_life import Life
-from lifetest_core.schemes.scheme import Rows
+from lifetest_core.models.life import Life
+from lifetest_core.schemes.scheme import NEVER
 
 # More distinct times than these are merged, so that the cost of a resample does not follow the size of a fleet.
 _MOST_EXITS = _MOST_INSPECTIONS = 60
@@ -62,14 +62,14 @@ class FollowUp:
         exits, weights = censoring_distribution(replace(data, lower=data.last_seen))
         if not data.inspected.any():
             return cls(*_merged(exits, weights), data.units, nothing, nothing)
-        inspections = _inspections(data)
+        inspections = inspections_of(data)
         if data.exact.any():
             return cls(*_merged(exits, weights), data.units, inspections, _share_inspected(data, inspections))
         nearest = np.searchsorted((inspections[1:] + inspections[:-1]) / 2, exits)
         weights = np.bincount(nearest, weights, len(inspections))
         return cls(inspections[weights > 0], weights[weights > 0], data.units, inspections, np.ones(len(inspections)))
 
-    def simulate(self, life: Life, tests: int, rng: np.random.Generator) -> Rows:
+    def simulate(self, life: Life, tests: int, rng: np.random.Generator) -> list[Block]:
         """Draws how many units fail before each exit, and then only their lives."""
         # A stream for each purpose, so that a small change of the life makes only a small change of the tests.
         for_exits, for_counts, for_lives, for_records = rng.spawn(4)
@@ -79,33 +79,46 @@ class FollowUp:
             leaving = for_exits.multinomial(self.units, self.weights / self.weights.sum(), tests)
         chance = -np.expm1(-life.cumulative(self.exits))
         failing = for_counts.binomial(leaving, chance)
-        rows: Rows = []
+        blocks = []
         if self.exits[-1] < np.inf:
-            rows.append(Points(self.exits, np.zeros(len(self.exits)), 1.0 * (leaving - failing)))
+            blocks.append(Block(Points(self.exits, np.zeros(len(self.exits)), 1.0 * (leaving - failing))))
         if self.inspected_once:
-            return [*rows, Intervals(np.zeros(len(self.exits)), self.exits, 1.0 * failing)]
-        # From here on an array is (tests, failures), padded to the test that has most.
-        used = np.arange(max(1, failing.sum(axis=1).max())) < failing.sum(axis=1, keepdims=True)
-        exit_of = np.full(used.shape, len(self.exits) - 1)
-        exit_of[used] = np.repeat(np.tile(np.arange(len(self.exits)), tests), failing.ravel())
-        hazards = -np.log1p(-chance[exit_of] * _uniforms(used.shape, for_lives))
+            return [*blocks, Block(Intervals(np.zeros(len(self.exits)), self.exits, 1.0 * failing))]
+        used, exit_of = failure_slots(failing)  # from here on an array is (tests, failures)
+        hazards = -np.log1p(-chance[exit_of] * uniforms(used.shape, for_lives))
         if len(self.inspections):
             slot = np.minimum(np.searchsorted(life.cumulative(self.inspections), hazards), len(self.inspections) - 1)
-            found = used & (_uniforms(used.shape, for_records) < self.share_inspected[slot])
+            found = used & (uniforms(used.shape, for_records) < self.share_inspected[slot])
             found &= (hazards <= life.cumulative(self.inspections)[slot]) & (
                 self.inspections[slot] <= self.exits[exit_of]
             )
             cells = (np.arange(tests)[:, None] * len(self.inspections) + slot)[found]
             counts = np.bincount(cells, minlength=tests * len(self.inspections)).reshape(tests, -1)
-            rows.append(Intervals(np.append(0, self.inspections[:-1]), self.inspections, 1.0 * counts))
+            blocks.append(Block(Intervals(np.append(0, self.inspections[:-1]), self.inspections, 1.0 * counts)))
             used &= ~found
             if not used.any():
-                return rows
-        times = np.where(used, life.time_at(hazards), min(self.exits[-1], float(life.time_at(1.0))))
-        return [*rows, Points(np.maximum(times, 1e-300), 1.0 * used, 1.0 * used)]
+                return blocks
+        return [*blocks, Block(timed_failures(life, hazards, used))]
 
 
-def _uniforms(shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
+def failure_slots(failing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From counts by test and exit, a slot for each failure, padded to the test with most: if it is used, its exit."""
+    totals = failing.sum(axis=1, keepdims=True)
+    used = np.arange(max(1, totals.max())) < totals
+    exit_of = np.full(used.shape, failing.shape[1] - 1)
+    exit_of[used] = np.repeat(np.tile(np.arange(failing.shape[1]), len(failing)), failing.ravel())
+    return used, exit_of
+
+
+def timed_failures(life: Life, hazards: np.ndarray, used: np.ndarray) -> Points:
+    """A unit that is watched without end, and is not defective, survives."""
+    times = life.time_at(hazards)
+    failed = used & (times < np.inf)
+    times = np.select([times == 0, times < np.inf], [1e-300, times], np.where(used, NEVER, 1.0))
+    return Points(times, 1.0 * failed, 1.0 * used)
+
+
+def uniforms(shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
     """Failure by failure, so that the first failures of each test do not depend on how many there are."""
     return rng.random(shape[::-1]).T
 
@@ -117,7 +130,7 @@ def _merged(times: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndar
     return earliest + np.bincount(bins, weights * (times - earliest[bins])) / totals, totals
 
 
-def _inspections(data: LifeData) -> np.ndarray:
+def inspections_of(data: LifeData) -> np.ndarray:
     """The distinct interval ends. Where units had schedules of their own, only as many as a typical unit had."""
     rows = data.inspected if data.exact.any() else np.ones(len(data), dtype=bool)
     ends = np.unique(np.concatenate([[0.0], data.lower[rows], data.last_seen[rows]]))

@@ -17,7 +17,7 @@ from lifetest_core.bayes.samplers.proposal import normalised
 from lifetest_core.bayes.samplers.registry import SAMPLERS, run_of
 from lifetest_core.bayes.samplers.sample import Run, Sample
 from lifetest_core.inference.maximising.likelihood import Likelihood
-from lifetest_core.inference.maximising.maxima import Maxima, best_of
+from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.maximising.newton_solver import Solution
 from lifetest_core.models.target_formulas import Quantity
 from lifetest_core.studies.cells import Cell
@@ -59,10 +59,9 @@ def sampled(
 
 def posterior_modes(likelihood: Likelihood, priors: Priors, truth: np.ndarray) -> Solution:
     """The highest peak of each test's posterior. `found` marks those that have one, and are proper."""
-    starts, size = starts_of(likelihood, truth), likelihood.size
-    repeated = Density(likelihood.take(np.tile(np.arange(size), len(starts))), priors)
-    modes = best_of(repeated.modes(np.repeat(repeated.coordinates_of(starts), size, axis=0)), size)
-    flat = Density(likelihood, priors).levels_off(modes.x)
+    density = Density(likelihood, priors)
+    modes = density.best_modes(starts_of(likelihood, truth))
+    flat = density.levels_off(modes.x)
     return modes._replace(found=modes.found & ~np.any(list(flat.values()), axis=0))
 
 

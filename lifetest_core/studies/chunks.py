@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest_core.autodiff import quiet
-from lifetest_core.data.batch import Points
 from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.schemes.simulation import recordable
 from lifetest_core.studies.bayesian import approximated, sampled
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.frequentist import best_maxima, frequentist
@@ -31,12 +31,9 @@ def alone(spec: Spec, place: int) -> Spec:
 
 
 def simulated(cell: Cell, tests: int, seed: np.random.SeedSequence) -> Likelihood | None:
-    """Less any test with a time of 0 or infinity, which then counts as having no estimate."""
+    """Less any test with a time that data cannot hold, which then counts as having no estimate."""
     blocks = cell.experiment.run(tests, np.random.default_rng(seed))
-    usable = np.ones(tests, dtype=bool)
-    for block in blocks:
-        if isinstance(block.rows, Points):
-            usable &= ((block.rows.time > 0) & (block.rows.time < np.inf)).all(axis=-1)
+    usable = np.broadcast_to(recordable(blocks), tests)
     return Likelihood(cell.experiment.space, [block.take(usable) for block in blocks]) if usable.any() else None
 
 

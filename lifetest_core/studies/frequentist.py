@@ -12,7 +12,13 @@ from lifetest_core.inference.intervals.bootstrap import Resamples
 from lifetest_core.inference.intervals.methods import METHODS, limits
 from lifetest_core.inference.intervals.resampling import replaying
 from lifetest_core.inference.maximising.likelihood import Likelihood
-from lifetest_core.inference.maximising.maxima import Maxima, best_of, objective_of, starting_points
+from lifetest_core.inference.maximising.maxima import (
+    Maxima,
+    best_peaks,
+    objective_of,
+    regular_only,
+    starting_points,
+)
 from lifetest_core.inference.maximising.newton_solver import maximise
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.outcomes import Outcome
@@ -31,7 +37,8 @@ def best_maxima(likelihood: Likelihood, truth: np.ndarray) -> Maxima:
     """The highest peak of each test. `found` marks the tests for which `fit` has an estimate."""
     starts, size = starts_of(likelihood, truth), likelihood.size
     x = np.repeat(likelihood.coordinates.of(starts), size, axis=0)
-    maxima = Maxima.of(likelihood, best_of(maximise(objective_of(likelihood), x, _TOLERANCE, _STEPS), size))
+    searches = regular_only(likelihood, maximise(objective_of(likelihood), x, _TOLERANCE, _STEPS))
+    maxima = Maxima.of(likelihood, best_peaks(likelihood, searches))
     failures = sum(block.failed.sum(axis=-1) for block in likelihood.blocks)
     writable = np.abs(maxima.working[:, likelihood.space.logged]).max(axis=1, initial=0) <= _LARGEST_LOG
     return replace(maxima, found=maxima.found & (failures > 0) & writable)

@@ -15,13 +15,13 @@ from lifetest_core.bayes.joint_prior import JointPrior
 from lifetest_core.bayes.losses import GeneralEntropy, Loss, SquaredError
 from lifetest_core.bayes.priors import Priors
 from lifetest_core.bayes.samplers.registry import FEWEST_DRAWS, SAMPLERS
-from lifetest_core.data.batch import Points
 from lifetest_core.errors import DataError
 from lifetest_core.inference.intervals.methods import FEWEST_RESAMPLES, METHODS
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.input_limits import MAX_CELLS, MAX_REPLICATES, number, one_of, valid_seed, whole
 from lifetest_core.models.target_formulas import Quantity, quantity_of
 from lifetest_core.models.targets import Target
+from lifetest_core.schemes.simulation import check_recordable, recordable
 from lifetest_core.studies.cells import Cell, as_list
 
 TITLES = {name: method.title for name, method in METHODS.items()} | {"lindley": "Lindley"}
@@ -150,9 +150,8 @@ def check(spec: Spec) -> None:
 def _check_cell(spec: Spec, cell: Cell) -> None:
     experiment = cell.experiment
     blocks = experiment.run(1, np.random.default_rng(0))
-    times = np.concatenate([block.rows.time.ravel() for block in blocks if isinstance(block.rows, Points)])
-    if not ((times > 0) & (times < np.inf)).all():
-        raise DataError("These parameters give lifetimes of 0 or infinity. Choose less extreme values.")
+    if not recordable(experiment.run(20, np.random.default_rng(0))).any():
+        check_recordable(blocks, experiment.space)
     entropy = spec.is_bayesian and any(isinstance(loss, GeneralEntropy) for loss in spec.losses)
     for quantity in spec.quantities(cell):
         if quantity.parameter in experiment.space.fixed:

@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> None:
     tails(args.level, "both")
     data = read_options.data_of(args)
     fit = lt.fit(data, model_options.model_of(args, data))
-    space = ParameterSpace(fit.model, data.groups, list(data.stresses))
+    space = ParameterSpace.of(fit.model, data)
     notes = [*data.notes, *use_level_notes(data, space)]
     parameters = {
         name: _result(fit, name, name, args, notes) | {"standard_error": error, "fixed": name in space.fixed}

@@ -70,7 +70,7 @@ def choose_model() -> LifeData:
         data = analysis.data
     model = model_input("data.model", analysis.model, compute.cached(Scope.of, data))
     state.update(model=model)
-    ParameterSpace(model, data.groups, list(data.stresses))  # refuses a model that does not suit the data
+    ParameterSpace.of(model, data)  # refuses a model that does not suit the data
     return data
 
 
@@ -92,5 +92,5 @@ def ask_about_stresses() -> None:
 
 
 def _remarks(data: LifeData, model: Model) -> list[str]:
-    space = ParameterSpace(model, data.groups, list(data.stresses))
+    space = ParameterSpace.of(model, data)
     return [*pooling_notes(data, space), *lowest_level_notes(data, space)]

@@ -97,8 +97,8 @@ def _precision(brief: Brief, expected: Expectations, simulated_tests: SimulatedT
     targets: list[Target] = [brief.target, *space.free]
     for target in targets:
         quantity, point = quantity_of(space, target), expected.point(target)
-        link = LINKS["identity"] if quantity.can_be_zero else quantity.link
-        centre, error = (point.value, point.error) if quantity.can_be_zero else (point.linked, point.linked_error)
+        link = LINKS["identity"] if quantity.boundary_sign else quantity.link
+        centre, error = (point.value, point.error) if quantity.boundary_sign else (point.linked, point.linked_error)
         low, high = (float(link.natural(min(centre + side * z * error, link.reach[1]))) for side in (-1, 1))
         ranges = _span(max(low, quantity.link.valid[0]), high), _span(*simulated_tests.spread(target, brief.level))
         name = quantity.label + (f" ({brief.unit})" if brief.unit and target is brief.target else "")

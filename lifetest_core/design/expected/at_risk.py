@@ -11,7 +11,7 @@ from scipy import special
 
 from lifetest_core.design.expected import progressive_failures
 from lifetest_core.errors import DataError
-from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.life import Life
 from lifetest_core.schemes import AdaptiveProgressive, JointTypeII, PeriodicInspection
 from lifetest_core.schemes.progressive import Removing
 from lifetest_core.schemes.removals import parse

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest_core.design.expected.at_risk import at_risk_under
-from lifetest_core.design.expected.information import EXTREME, gauss, panel_edges
+from lifetest_core.design.expected.information import gauss, panel_edges
 from lifetest_core.errors import DataError
-from lifetest_core.schemes.simulation import Experiment
+from lifetest_core.schemes.simulation import EXTREME, Experiment
 
 _FAINT, _LOST_IN_ROUNDING = 1e-6, 1e-9
 

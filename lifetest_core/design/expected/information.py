@@ -14,11 +14,11 @@ from lifetest_core.autodiff import Value, lifted, value_of
 from lifetest_core.data.lifedata import Arm
 from lifetest_core.design.expected.at_risk import LAST_HAZARD, AtRisk, at_risk_under
 from lifetest_core.errors import DataError
-from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.competing_lives import CompetingLives
+from lifetest_core.models.life import Life
 from lifetest_core.schemes import PeriodicInspection
-from lifetest_core.schemes.simulation import Experiment
+from lifetest_core.schemes.simulation import EXTREME, Experiment
 
-EXTREME = "These parameters give lifetimes of 0 or infinity. Choose less extreme values."
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
 _PANEL = 0.75  # in ln H
 _MOST_PANELS = 60
@@ -100,16 +100,27 @@ def _gradient(x: Value, rows: int, size: int) -> np.ndarray:
 def _timed(risk_set: AtRisk, arm: int, life: Life, size: int) -> ArmInformation:
     log_hazard, weights = gauss(panel_edges(risk_set, arm))
     hazard = np.exp(log_hazard)
-    s = risk_set.lives[arm].log_time(hazard)
-    t = np.exp(s)
-    scores = _gradient(life.hazards(t, s)[0], len(t), size)
-    usable = (t > 0) & (t < np.inf) & np.isfinite(scores).all(axis=1)
+    t = risk_set.lives[arm].time_at(hazard)
+    scores = _gradient(life.hazards(t)[0], len(t), size)
+    usable = (t != 0) & (t < np.inf) & np.isfinite(scores).all(axis=1)
     if not usable.all():
         _refuse_if_it_matters(risk_set, arm, t, usable, weights * hazard * np.exp(-hazard))
     t, scores = t[usable], scores[usable]
     failures = (weights * hazard)[usable] * risk_set.at_risk(arm, t)
-    by_step = np.bincount(np.searchsorted(life.starts, t) - 1, failures, len(life.starts))
-    return ArmInformation(scores.T * failures @ scores, by_step)
+    by_step = np.bincount(np.searchsorted(life.starts[1:], t), failures, len(life.starts))
+    information = scores.T * failures @ scores
+    if isinstance(life, CompetingLives) and life.names:
+        information += _from_causes(life.log_shares_at(t), failures, size)
+    return ArmInformation(information, by_step)
+
+
+def _from_causes(log_shares: list[Value], failures: np.ndarray, size: int) -> np.ndarray:
+    """What knowing the mode of each failure adds to knowing its time."""
+    total = np.zeros((size, size))
+    for log_share in log_shares:
+        scores = np.nan_to_num(_gradient(log_share, len(failures), size), posinf=0, neginf=0)
+        total += scores.T * np.nan_to_num(failures * np.exp(value_of(log_share))) @ scores
+    return total
 
 
 def _refuse_if_it_matters(risk_set: AtRisk, arm: int, t: np.ndarray, usable: np.ndarray, shares: np.ndarray) -> None:
@@ -131,4 +142,8 @@ def _inspected(scheme: PeriodicInspection, life: Life, size: int) -> ArmInformat
     weights = scheme.n * np.exp(-hazard[:-1]) / np.expm1(gaps)
     usable = (gaps > _LEAST_HAZARD) & (weights > 0) & np.isfinite(slopes).all(axis=1)
     failed = -np.expm1(-life.without_derivatives().cumulative(np.minimum([*life.starts, np.inf], times[-1])))
-    return ArmInformation(slopes[usable].T * weights[usable] @ slopes[usable], scheme.n * np.diff(failed))
+    information = slopes[usable].T * weights[usable] @ slopes[usable]
+    if isinstance(life, CompetingLives) and life.names:
+        found = -scheme.n * np.diff(np.exp(-hazard))
+        information += _from_causes(life.log_shares_within(np.append(0, times[:-1]), times), found, size)
+    return ArmInformation(information, scheme.n * np.diff(failed))

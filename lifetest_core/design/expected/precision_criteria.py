@@ -12,7 +12,7 @@ from lifetest_core.design.planned_test import PlannedTest, experiment_of
 from lifetest_core.errors import DataError
 from lifetest_core.inference.maximising.maxima import inverse
 from lifetest_core.input_limits import number
-from lifetest_core.models.target_formulas import quantity_of
+from lifetest_core.models.target_formulas import LINKS, quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.progress import pulse
 from lifetest_core.schemes.simulation import Experiment
@@ -55,8 +55,7 @@ def _relative(experiment: Experiment, name: str, needs_size: bool = True) -> np.
 def _unit_free(experiment: Experiment, name: str, needs_size: bool) -> np.ndarray:
     """A parameter that is a power of the scale, as beta of Gumbel type-II is, gives way to that scale."""
     space, row = experiment.space, _relative(experiment, name, needs_size)
-    power = space.parameters[name].time_power
-    givers = {n for own in space.names_for.values() if name in own for n in own if n.partition("[")[0] == power}
+    givers = space.power_givers(name)
     if len(givers) != 1:
         return row
     named, giver = space.named(experiment.working), givers.pop()
@@ -89,7 +88,7 @@ class Judge:
             value, gradient, _ = quantity.derivatives(experiment.working)
             if not np.isfinite(value + gradient.sum()) or not gradient.any():
                 raise DataError(f"{quantity.label} is infinite or certain at these planning values. Choose another.")
-            self.rows = gradient[None]
+            self.rows = gradient[None] / (abs(value) if quantity.link is LINKS["identity"] else 1)
 
     def of_information(self, matrices: np.ndarray) -> np.ndarray:
         """Infinite for a matrix that does not settle every parameter."""

@@ -8,23 +8,23 @@ import numpy as np
 
 from lifetest_core.autodiff import quiet
 from lifetest_core.data.batch import Points, chunk_sizes
-from lifetest_core.design.expected.information import EXTREME
 from lifetest_core.design.planned_test import PlannedTest, experiment_of, units_of
-from lifetest_core.errors import DataError
 from lifetest_core.inference.maximising.coordinates import Coordinates
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.inference.maximising.maxima import maxima_from
+from lifetest_core.inference.maximising.spikes import is_regular
 from lifetest_core.input_limits import MAX_REPLICATES, valid_seed, whole
 from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.progress import report
+from lifetest_core.schemes.simulation import check_recordable
 
 _BATCH = 400
 _BATCH_CELLS = 400_000
 _QUICK_COUNTS = (400, 200, 100, 50)
 _QUICK_CELLS = 60_000
-_SLOWER = {"gamma": 8, "burr12_scaled": 4, "generalized_exponential": 2}
+_SLOWER = {"gamma": 8, "generalized_gamma": 30, "inverse_gaussian": 6, "burr12_scaled": 4, "generalized_exponential": 2}
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ class SimulatedTests:
 
 def quick_count(trial: PlannedTest) -> int:
     """As many tests as can be fitted while a slider moves. It has few values, since a change of it redraws all."""
-    cost = units_of(trial) * _SLOWER.get(trial.model.family, 1)
+    cost = units_of(trial) * (_SLOWER.get(family, 1) if isinstance(family := trial.model.family, str) else 6)
     return next((count for count in _QUICK_COUNTS if count * cost <= _QUICK_CELLS), _QUICK_COUNTS[-1])
 
 
@@ -67,13 +67,14 @@ def simulate_tests(trial: PlannedTest, tests: int, seed: int) -> SimulatedTests:
         report(index / len(sizes))
         blocks = experiment.run(size, np.random.default_rng([valid_seed(seed), index]))
         times = [block.rows.time for block in blocks if isinstance(block.rows, Points)]
-        if not all(((own > 0) & (own < np.inf)).all() for own in times):
-            raise DataError(EXTREME)
+        if not experiment.space.family.negative_lives:
+            check_recordable(blocks, experiment.space)
         # A test without failures has no estimate, and the solver would spend all its steps finding that out.
         failing = np.flatnonzero(sum(np.broadcast_to(b.failed, b.rows.count.shape).sum(axis=-1) for b in blocks))
         if len(failing):
-            coordinates = Coordinates(experiment.space, blocks, float(np.log(times[0]).mean()))
+            coordinates = Coordinates(experiment.space, blocks, float(np.log(np.abs(times[0])).mean()))
             likelihood = Likelihood(experiment.space, [block.take(failing) for block in blocks], coordinates)
             maxima = maxima_from(likelihood, experiment.working)
-            found.append(maxima.working[maxima.found])
+            regular = is_regular(likelihood, maxima.working, np.arange(len(failing)))
+            found.append(maxima.working[maxima.found & regular])
     return SimulatedTests(experiment.space, tests, np.vstack([np.zeros((0, len(experiment.working))), *found]))

@@ -7,6 +7,8 @@ p-value follows it closely.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 
@@ -14,6 +16,7 @@ from lifetest_core.inference.intervals.bootstrap import Resamples, sample_quanti
 from lifetest_core.inference.intervals.profile_likelihood import quantity_derivatives, signed_roots, where_root_is
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.inference.maximising.maxima import Maxima, maxima_from
+from lifetest_core.inference.maximising.spikes import is_regular
 from lifetest_core.models.stress_models import Groups, StepStress
 from lifetest_core.models.target_formulas import Quantity
 from lifetest_core.progress import part
@@ -105,25 +108,39 @@ def _p_value(maxima: Maxima, quantity: Quantity, side: int, distance: float, res
     null = maxima.likelihood.coordinates.working(point.x)[0]
     height = maxima.likelihood.values(null[None, None])[0, 0]
     observed = np.copysign(np.sqrt(2 * max(maxima.loglik[0] - height, 0)), distance) - _TIE
-    count = sum(_as_extreme(batch, quantity, null, side, observed) for batch in resamples.drawn_at(null, _BATCH_CELLS))
-    return (count + 0.5) / (resamples.replicates + 1)
+    counts = [_as_extreme(batch, quantity, null, side, observed) for batch in resamples.drawn_at(null, _BATCH_CELLS)]
+    return (sum(count.extreme for count in counts) + 0.5) / (sum(count.ranked for count in counts) + 1)
 
 
-def _as_extreme(batch: Likelihood, quantity: Quantity, null: np.ndarray, side: int, observed: float) -> int:
-    """How many resamples have a root of `observed` or more on this side. Those that cannot are dropped early."""
+class _Count(NamedTuple):
+    extreme: int
+    ranked: int
+
+
+def _as_extreme(batch: Likelihood, quantity: Quantity, null: np.ndarray, side: int, observed: float) -> _Count:
+    """How many resamples have a root of `observed` or more on this side. Those that cannot are dropped early.
+
+    Where the likelihood has no supremum, only resamples with a regular peak are ranked, as the data has one.
+    """
+    can_spike, ranked = batch.space.family.can_spike, batch.size
     members, x = np.arange(batch.size), batch.coordinates.of(null[None])
     at_null, scores, _ = batch.derivatives(np.repeat(x, batch.size, axis=0), members)
     failures = sum(block.failed.sum(axis=-1).mean() for block in batch.blocks)
-    if observed > 1 and batch.size >= 100 and failures >= _FEWEST_SCREENED * len(null) and np.isfinite(scores).all():
+    smooth = failures >= _FEWEST_SCREENED * len(null) and not can_spike and np.isfinite(scores).all()
+    if smooth and observed > 1 and batch.size >= 100:
         # A step by the method of scoring. Those that it moves least toward this side will not end far out on it.
         steps = scores @ np.linalg.pinv(scores.T @ scores, hermitian=True)
         outward = -side * steps @ quantity_derivatives(batch.coordinates, quantity, x)[1][0]
         members = np.flatnonzero(outward >= np.quantile(outward, 1 - _SHARE_FITTED))
     maxima = maxima_from(batch.take(members), null, _SOLVER_TOLERANCE, _SOLVER_STEPS)
+    possible = np.ones(len(members), dtype=bool)
+    if can_spike:
+        possible = maxima.found & is_regular(maxima.likelihood, maxima.working, members)
+        ranked = int(possible.sum())
     if observed > 0:  # the best fit at the value is at least as high as `null`
         other_side = maxima.found & (side * (quantity.linked(null) - quantity.linked(maxima.working)) < 0)
-        possible = np.flatnonzero((2 * (maxima.loglik - at_null[members]) >= observed**2) & ~other_side)
-        if not len(possible):
-            return 0
-        maxima = maxima.take(possible)
-    return int((side * signed_roots(maxima, quantity, null) >= observed).sum())
+        possible &= (2 * (maxima.loglik - at_null[members]) >= observed**2) & ~other_side
+    if not possible.any():
+        return _Count(0, ranked)
+    roots = signed_roots(maxima.take(np.flatnonzero(possible)), quantity, null)
+    return _Count(int((side * roots >= observed).sum()), ranked)

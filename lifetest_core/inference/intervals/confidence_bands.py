@@ -50,7 +50,7 @@ def true_values(
 ) -> np.ndarray:
     """The target at known parameters, which need not agree with those that the model fixes."""
     stresses = list(space.stress.relations) if isinstance(space.stress, LifeStress) else []
-    free = ParameterSpace(replace(space.model, fixed=None), space.groups, stresses)
+    free = ParameterSpace(replace(space.model, fixed=None), space.groups, stresses, space.modes)
     quantity = quantity_of(free, target)
     working = free.working(space.fixed | free.by_name(truth, "truth"))
     return (quantity if over is None else quantity.over(over)).values(working)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -12,11 +12,13 @@ from lifetest_core.inference.maximising.coordinates import Coordinates
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.maximising.newton_solver import Evaluation, Solution, maximise
-from lifetest_core.models.target_formulas import Quantity
+from lifetest_core.models.target_formulas import Quantity, is_off_scale, quantity_of
+from lifetest_core.models.targets import Quantile, Reliability
 
 _FAR = 25.0  # on the log scale: how far below a small value the search from an estimate of 0 is centred
 _MOST_FAILED_SOLVES = 12
 _ROOT_STEPS = 25
+_DUAL_ROUNDS, _DUAL_POINTS = 4, 11
 
 
 class ProfilePoints(NamedTuple):
@@ -33,12 +35,12 @@ def quantity_derivatives(coordinates: Coordinates, quantity: Quantity, x: np.nda
 
 def _onto(coordinates: Coordinates, quantity: Quantity, level: np.ndarray, x: np.ndarray) -> Evaluation:
     """The linked quantity at nearby points where it equals `level`. A point is NaN where none is found."""
-    if quantity.can_be_zero:
+    if quantity.boundary_sign:
         working = coordinates.working(x).copy()
-        working[:, coordinates.space.free.index(str(quantity.parameter))] = np.exp(level)
+        working[:, coordinates.space.free.index(str(quantity.parameter))] = quantity.boundary_sign * np.exp(level)
         x = coordinates.of(working)
     here = Evaluation(x.copy(), *quantity_derivatives(coordinates, quantity, x))
-    damping, close = np.ones(len(x)), 1e-10 * (1 + np.abs(level))
+    damping, close = np.ones(len(x)), 1e-10 * (np.fmin(np.abs(here.gradient).max(axis=1), 1) + np.abs(level))
     for _ in range(50):
         off = np.flatnonzero((np.abs(level - here.value) > close) & (damping > 1e-6))
         if not len(off):
@@ -113,6 +115,11 @@ def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members
     """
     result, x = _followed(maxima, quantity, roots, members)
     side = np.sign(roots)
+    centre = np.broadcast_to(quantity.linked(maxima.working[members]), roots.shape)
+    if len(off := np.flatnonzero(is_off_scale(centre))) and isinstance(quantity.target, Quantile | Reliability):
+        result[off] = np.copysign(np.inf, centre[off])
+        if len(off := off[side[off] * centre[off] < 0]):
+            result[off], x[off] = _by_dual(maxima, quantity.take(off), roots[off], members[off])
     for rival in maxima.rivals(np.nan_to_num(roots * roots).max(initial=0) / 2):
         left = roots * roots - 2 * (maxima.loglik[0] - rival.loglik[0])
         own = np.broadcast_to(quantity.linked(rival.working), roots.shape)
@@ -129,6 +136,37 @@ def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members
     return ProfilePoints(result, x)
 
 
+def _by_dual(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np.ndarray) -> ProfilePoints:
+    """For an estimate that is off its scale, and so gives no direction to follow.
+
+    A limit of the B-life at the share p is the time t at which the like limit of R(t) is 1 - p, and the other way round.
+    """
+    target = cast(Quantile | Reliability, quantity.target)
+    is_life, own, entries = (
+        isinstance(target, Quantile),
+        np.broadcast_to(quantity.argument, roots.shape),
+        np.arange(len(roots)),
+    )
+    dual = quantity_of(quantity.space, (Reliability if is_life else Quantile)(0.5, target.at, mode=target.mode))
+    wanted = np.log(-np.log1p(-own)) if is_life else np.log(own)
+    start = maxima.likelihood.coordinates.log_time + np.array([-12.0, 24]) if is_life else np.array([-30.0, 3])
+    low, high = np.repeat(start[:, None], len(roots), axis=1)
+    crossed = np.ones(len(roots), dtype=bool)
+    for _ in range(_DUAL_ROUNDS):  # each narrows the bracket to one of its sections, which run along a second axis
+        levels = np.linspace(low, high, _DUAL_POINTS, axis=1)
+        arguments = np.exp(levels) if is_life else -np.expm1(-np.exp(levels))
+        found = _followed(
+            maxima, dual.over(arguments.ravel()), *(np.repeat(a, _DUAL_POINTS) for a in (-roots, members))
+        )
+        excess = found.linked.reshape(levels.shape) - wanted[:, None]
+        after = np.clip(np.argmax(excess >= 0, axis=1), 1, None)
+        crossed &= (excess[entries, after] >= 0) & ~(excess[:, 0] >= 0)
+        low, high = levels[entries, after - 1], levels[entries, after]
+    share = np.nan_to_num(excess[entries, after - 1] / (excess[entries, after - 1] - excess[entries, after]), nan=0.5)
+    linked = np.where(crossed, low + share * (high - low), np.inf if is_life else -np.inf)
+    return ProfilePoints(linked, found.x.reshape(*levels.shape, -1)[entries, after])
+
+
 def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np.ndarray) -> ProfilePoints:
     """The same, by safeguarded Newton steps outward from one peak of each member.
 
@@ -142,8 +180,8 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
     heading *= (side / variance)[:, None]
     # Distances run outward from the centre. `inside` and `outside` bracket the answer.
     distance, inside = wanted * np.sqrt(variance), np.zeros(len(roots))
-    result = np.where((wanted == 0) | ((variance == 0) & (centre < np.inf)), centre, np.nan)
-    if quantity.can_be_zero:
+    result = np.where((wanted == 0) | ((variance == 0) & ~is_off_scale(centre)), centre, np.nan)
+    if quantity.boundary_sign:
         zero = np.flatnonzero(centre == -np.inf)
         result[zero[side[zero] <= 0]] = -np.inf
         centre[zero] = _near_zero(maxima, quantity, members[zero]) - _FAR
@@ -153,7 +191,9 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
     distance = np.where(room > inside, np.minimum(distance, room + 1), distance)
     outside, reached, failed = np.full(len(roots), np.inf), np.zeros(len(roots)), np.zeros(len(roots))
     latest_x = inside_x.copy()
-    going = np.flatnonzero(np.isnan(result) & maxima.found[members] & np.isfinite(centre + distance))
+    going = np.flatnonzero(
+        np.isnan(result) & maxima.found[members] & np.isfinite(centre + distance) & ~is_off_scale(centre)
+    )
     for _ in range(80):
         if not len(going):
             break

@@ -13,11 +13,13 @@ from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.input_limits import MAX_GROUPS, MAX_PLANNED_UNITS
 from lifetest_core.models.parameter_space import ParameterSpace
+from lifetest_core.schemes.failure_modes import masked_share, with_simulated_modes
 from lifetest_core.schemes.hybrid import Complete, TypeII, UnifiedHybrid
 from lifetest_core.schemes.joint import JointTypeII
 from lifetest_core.schemes.plans import PlannedData, Station
 from lifetest_core.schemes.progressive import Progressive
 from lifetest_core.schemes.simulation import Experiment
+from lifetest_core.schemes.truncated_follow_up import TruncatedFollowUp
 from lifetest_core.schemes.undeclared_plan import FollowUp, bins_of
 
 _SPARE_ROWS = 20  # in each arm, for survivors and for resamples with more failures than the data
@@ -66,13 +68,13 @@ def resampler_for(data: LifeData, space: ParameterSpace, working: np.ndarray) ->
     if data.plan is not None:
         planned = PlannedData(data, data.plan)
         places = {arm: planned.place(arm) for arm in planned.rows}
-        return replaying(Experiment(space, working, planned.stations, places), data.failures)
+        return replaying(Experiment(space, working, planned.stations, places, masked_share(data)), data.failures)
     if data.failures > MAX_PLANNED_UNITS:
         raise DataError(f"Resamples have up to {MAX_PLANNED_UNITS:,} failures, and the data has {data.failures:,}.")
     strata = list(_strata(data.select(np.flatnonzero(data.last_seen > 0))))
     schemes = [_failure_censoring(stratum.data) for stratum in strata]
     if None in schemes:
-        return _following_up(strata, space)
+        return _following_up(strata, space, masked_share(data))
     stations = [Station(scheme, (str(index),)) for index, scheme in enumerate(schemes) if scheme]
     places = {s.arms[0]: (stratum.group, stratum.levels) for s, stratum in zip(stations, strata, strict=True)}
     description = (
@@ -80,7 +82,8 @@ def resampler_for(data: LifeData, space: ParameterSpace, working: np.ndarray) ->
         if data.survived.any()
         else "Resamples are complete samples."
     )
-    return replace(replaying(Experiment(space, working, stations, places), data.failures), description=description)
+    experiment = Experiment(space, working, stations, places, masked_share(data))
+    return replace(replaying(experiment, data.failures), description=description)
 
 
 def _strata(data: LifeData) -> Iterator[_Stratum]:
@@ -95,7 +98,7 @@ def _strata(data: LifeData) -> Iterator[_Stratum]:
 
 def _failure_censoring(data: LifeData) -> Complete | Progressive | None:
     """The scheme of a sample whose survivors all left at failures, where that is too much for a coincidence."""
-    if data.inspected.any() or data.units > MAX_PLANNED_UNITS:
+    if data.inspected.any() or data.truncated or data.units > MAX_PLANNED_UNITS:
         return None
     if not data.survived.any():
         return Complete(data.units)
@@ -106,19 +109,22 @@ def _failure_censoring(data: LifeData) -> Complete | Progressive | None:
     return Progressive(removals.astype(int).tolist())
 
 
-def _following_up(strata: list[_Stratum], space: ParameterSpace) -> Resampler:
-    follow_ups = [FollowUp.implied_by(stratum.data) for stratum in strata]
+def _following_up(strata: list[_Stratum], space: ParameterSpace, masked: float) -> Resampler:
+    follow_ups = [(TruncatedFollowUp if s.data.truncated else FollowUp).implied_by(s.data) for s in strata]
 
     def draw(working: np.ndarray, tests: int, rng: np.random.Generator) -> list[Block]:
         blocks = []
         for (group, levels, _), follow_up, own_rng in zip(strata, follow_ups, rng.spawn(len(strata)), strict=True):
             life = space.life(space.named(working), group, space.stress.spans(group, levels))
-            blocks += [Block(rows, group, levels) for rows in follow_up.simulate(life, tests, own_rng)]
+            for block in follow_up.simulate(life, tests, own_rng):
+                blocks.append(with_simulated_modes(replace(block, group=group, stresses=levels), life, masked, own_rng))
         return blocks
 
     rows = sum(len(follow_up.exits) + _SPARE_ROWS for follow_up in follow_ups)
     how = "draw their censoring times from the reversed Kaplan-Meier curve"
-    if any(follow_up.inspected_once for follow_up in follow_ups):
+    if any(stratum.data.truncated for stratum in strata):
+        how = "watch each unit through its own window of ages"
+    elif any(isinstance(follow_up, FollowUp) and follow_up.inspected_once for follow_up in follow_ups):
         how = "inspect each unit once, at the age when it was inspected"
     elif any(stratum.data.inspected.any() for stratum in strata):
         how = f"keep the inspections that the data implies, and {how}"

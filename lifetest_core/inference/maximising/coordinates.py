@@ -1,10 +1,12 @@
 """The coordinates that the solver moves in: unbounded, and of a size that no unit of time or stress changes.
 
-A non-negative parameter is the square of its coordinate, which makes a maximum on the boundary an ordinary one.
+A non-negative parameter, or -ln of a share, is the square of its coordinate, which makes a maximum on the boundary an
+ordinary one.
 A slope is scaled by the spread of its stress, and a parameter that carries time is taken relative to a typical age.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from lifetest_core.models.parameter_space import ParameterSpace
 def tested_covariates(space: ParameterSpace, blocks: Sequence[Block]) -> np.ndarray:
     """A row for each stress of a life-stress model, and a column for each data row or step."""
     spans = [span for block in blocks for span in space.stress.spans(block.group, block.stresses)]
-    return np.hstack([np.reshape(span.covariates, (len(space.stress_names), -1)) for span in spans])
+    return np.hstack([np.reshape(span.covariates, (len(span.covariates), -1)) for span in spans])
 
 
 class Coordinates:
@@ -26,11 +28,12 @@ class Coordinates:
         self.centres: dict[str, float] = {}
         self.spreads: dict[str, float] = {}
         if isinstance(space.stress, LifeStress):
-            for name, values in zip(space.stress_names, tested_covariates(space, blocks), strict=True):
+            for name, values in zip(space.stress_names, cycle(tested_covariates(space, blocks))):  # mode by mode
                 low, high = float(values.min()), float(values.max())
                 self.centres[name], self.spreads[name] = (low + high) / 2, (high - low) / 2 or abs(high) or 1.0
         free = [space.parameters[name] for name in space.free]
-        self.squared = np.array([parameter.domain == "non_negative" for parameter in free])
+        self.signs = [parameter.boundary_sign for parameter in free]
+        self.squared = np.array(self.signs) != 0
         # A constant shift changes no Newton step, so most models need no change of coordinates at all.
         self.identity = not (self.centres or self.squared.any() or any(isinstance(p.time_power, str) for p in free))
 
@@ -38,21 +41,21 @@ class Coordinates:
         """ln of the size that the units give to this parameter. `named` holds working values."""
         power: Value = self.space.parameters[name].time_power
         if isinstance(power, str):
-            givers = [n for names in self.space.names_for.values() if name in names for n in names]
-            givers = [n for n in dict.fromkeys(givers) if n.partition("[")[0] == power]
+            givers = self.space.power_givers(name)
             power = sum(exp(named[giver]) for giver in givers) * (1 / len(givers))
         elif not power:
             return 0.0
-        return power * sum((named[slope] * centre for slope, centre in self.centres.items()), self.log_time)
+        slopes = self.space.stress_names_acting_on(name) if self.centres else []
+        return power * sum((named[slope] * self.centres[slope] for slope in slopes), self.log_time)
 
     def _working(self, x: np.ndarray, derivatives: bool) -> list[Value]:
         named = self.space.named(x[0] if x.shape[:-1] == (1,) else x, derivatives)
         named |= {name: named[name] * (1 / spread) for name, spread in self.spreads.items() if name in self.space.free}
         return [
-            named[name] * named[name] * exp(self.shift(name, named))
-            if squared
+            named[name] * named[name] * (exp(self.shift(name, named)) * sign)
+            if sign
             else named[name] + self.shift(name, named)
-            for name, squared in zip(self.space.free, self.squared, strict=True)
+            for name, sign in zip(self.space.free, self.signs, strict=True)
         ]
 
     def working(self, x: np.ndarray) -> np.ndarray:
@@ -62,9 +65,11 @@ class Coordinates:
         if self.identity:
             return working
         named, columns = self.space.named(working), []
-        for name, squared in zip(self.space.free, self.squared, strict=True):
+        for name, sign in zip(self.space.free, self.signs, strict=True):
             value, shift = named[name], self.shift(name, named)
-            columns.append(np.sqrt(value * np.exp(-shift)) if squared else (value - shift) * self.spreads.get(name, 1))
+            columns.append(
+                np.sqrt(sign * value * np.exp(-shift)) if sign else (value - shift) * self.spreads.get(name, 1)
+            )
         return np.stack(columns, axis=-1)
 
     def at(self, x: np.ndarray) -> "CoordinatePoints":

@@ -7,12 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifetest_core.autodiff import LARGEST_EXPONENT, Derivatives, Value, exp, lifted, log1mexp, where
+from lifetest_core.autodiff import (
+    IMPOSSIBLE,
+    LARGEST_EXPONENT,
+    Derivatives,
+    Value,
+    exp,
+    lifted,
+    log1mexp,
+    logsumexp,
+    where,
+)
 from lifetest_core.data.batch import CHUNK_CELLS, Block, Intervals, Points, of_members
 from lifetest_core.errors import NoEstimateError
 from lifetest_core.inference.maximising.coordinates import Coordinates
 from lifetest_core.inference.maximising.starting_values import weibull_line_of
-from lifetest_core.models.accelerated_life import Life
+from lifetest_core.models.competing_lives import QUADRATURE_NODES, CompetingLives
+from lifetest_core.models.life import Life
 from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.progress import pulse
 
@@ -42,35 +53,82 @@ class _Weights(NamedTuple):
         return term * self.summed[..., 0]
 
 
-class _TimedRows:
-    """A failure adds ln h - H, and a survivor -H."""
+def _by_mode(block: Block, modes: Sequence[str]) -> list[_Weights]:
+    """The failures of each of the model's modes, and last those whose mode is not known."""
+    if not modes:
+        return []
+    # A block without modes has -1, which picks the last entry.
+    index = np.array([*map(modes.index, block.modes), len(modes)])[-1 if block.mode is None else block.mode]
+    return [_Weights.of(block.failed * (index == place)) for place in range(len(modes) + 1)]
 
-    def __init__(self, rows: Points) -> None:
+
+class _TimedRows:
+    """A failure adds ln h - H, and a survivor -H. A failure of a known mode has that mode's h."""
+
+    def __init__(self, rows: Points, by_mode: list[_Weights]) -> None:
         self.time, self.log_time = rows.time, np.log(rows.time)
-        self.failed, self.leaving = _Weights.of(rows.failed), _Weights.of(-rows.count)
+        self.failed, self.leaving, self.by_mode = _Weights.of(rows.failed), _Weights.of(-rows.count), by_mode
+        self.masked = bool(by_mode) and by_mode[-1].summed.any()
 
     def terms(self, life: Life, members: Members) -> Iterator[tuple[Value, _Weights]]:
-        time = of_members(self.time, members) if len(life.starts) > 1 else None  # only steps need the time itself
-        log_rate, hazard = life.hazards(time, of_members(self.log_time, members))
-        yield log_rate, self.failed.take(members)
+        times = of_members(self.time, members) if life.needs_time else None, of_members(self.log_time, members)
+        if self.by_mode and isinstance(life, CompetingLives):
+            log_rates, hazard = life.mode_hazards(*times)
+            for log_rate, failed in zip(
+                [*log_rates, *([logsumexp(log_rates)] if self.masked else ())], self.by_mode, strict=False
+            ):
+                yield log_rate, failed.take(members)
+        else:
+            log_rate, hazard = life.hazards(*times)
+            yield log_rate, self.failed.take(members)
         yield hazard, self.leaving.take(members)
 
 
 class _InspectedRows:
-    """A failure within (lower, upper] adds ln(S(lower) - S(upper))."""
+    """A failure within (lower, upper] adds ln(S(lower) - S(upper)), and one of a known mode that mode's part of it."""
 
-    def __init__(self, rows: Intervals) -> None:
-        self.rows, self.failed = rows, _Weights.of(rows.count)
+    def __init__(self, rows: Intervals, by_mode: list[_Weights]) -> None:
+        self.rows, self.failed, self.by_mode = rows, _Weights.of(rows.count), by_mode
 
     def terms(self, life: Life, members: Members) -> Iterator[tuple[Value, _Weights]]:
         lower, upper, count = (of_members(column, members) for column in self.rows)
-        seen_before = lower > 0
-        before = life.hazards(np.where(seen_before, lower, upper))[1] * (1.0 * seen_before)
+        before = _hazard_by(life, lower, upper)
         gap = life.hazards(upper)[1] - before
-        if (narrow := (upper - lower < _NARROW * upper) & seen_before).any():
+        if (narrow := (upper - lower < _NARROW * upper) & (lower > 0)).any():
             gap = where(narrow, exp(life.hazards((lower + upper) / 2)[0]) * (upper - lower), gap)
         # An empty row may be an impossible one, so it is given a gap.
         yield log1mexp(gap + (count == 0)) - before, self.failed.take(members)
+        if self.by_mode and isinstance(life, CompetingLives):
+            for log_share, failed in zip(life.log_shares_within(lower, upper), self.by_mode, strict=False):
+                yield log_share, failed.take(members)
+
+
+class _Truncation:
+    """Divides each row by the chance that its unit was seen at all: S(entry) - S(truncated_above)."""
+
+    def __init__(self, block: Block) -> None:
+        self.entry = np.zeros(block.width) if block.entry is None else block.entry
+        self.limit, self.units = block.truncated_above, _Weights.of(block.rows.count)
+
+    def terms(self, life: Life, members: Members) -> Iterator[tuple[Value, _Weights]]:
+        entry = of_members(self.entry, members)
+        term = _hazard_by(life, entry, entry.max() or 1.0) if entry.any() else 0.0
+        if self.limit is not None:
+            limit = of_members(self.limit, members)
+            gap = _hazard_by(life, np.where(limit < np.inf, limit, 0), 1.0) - term
+            term = term - where(limit < np.inf, log1mexp(gap), 0.0)
+        yield term, self.units.take(members)
+
+
+def _hazard_by(life: Life, time: np.ndarray, stand_in: np.ndarray | float) -> Value:
+    """H, which is 0 at time 0. It is worked out at the stand-in there, whose logarithm is finite."""
+    return life.hazards(np.where(time > 0, time, stand_in))[1] * (1.0 * (time > 0))
+
+
+def _rows_of(block: Block, modes: Sequence[str]) -> list[_TimedRows | _InspectedRows | _Truncation]:
+    rows, by_mode = block.rows, _by_mode(block, modes)
+    seen = _TimedRows(rows, by_mode) if isinstance(rows, Points) else _InspectedRows(rows, by_mode)
+    return [seen] if block.entry is None and block.truncated_above is None else [seen, _Truncation(block)]
 
 
 class Likelihood:
@@ -83,8 +141,10 @@ class Likelihood:
         self.size = max(len(block.rows.count) if block.rows.count.ndim > 1 else 1 for block in blocks)
         self.width = sum(block.width for block in blocks)
         self._spans = [space.stress.spans(block.group, block.stresses) for block in blocks]
-        self._rows = [_TimedRows(b.rows) if isinstance(b.rows, Points) else _InspectedRows(b.rows) for b in blocks]
-        self._per_chunk = max(1, CHUNK_CELLS // max(1, *(block.width for block in blocks)))
+        self._rows = [_rows_of(block, space.modes) for block in blocks]
+        nodes = QUADRATURE_NODES if space.modes else 1
+        widest = max(block.width * (1 if isinstance(block.rows, Points) else nodes) for block in blocks)
+        self._per_chunk = max(1, CHUNK_CELLS // max(1, widest))
         if coordinates is None:
             self.line = weibull_line_of(blocks)
             coordinates = Coordinates(space, blocks, self.line.s)
@@ -96,7 +156,9 @@ class Likelihood:
     def _terms(self, named: Mapping[str, Value], members: Members) -> Iterator[tuple[Value, _Weights]]:
         """The log-likelihood is the weighted sum of these. A term's last axis runs along its block's rows."""
         for block, spans, rows in zip(self.blocks, self._spans, self._rows, strict=True):
-            yield from rows.terms(self.space.life(named, block.group, spans), members)
+            life = self.space.life(named, block.group, spans)
+            for kind in rows:
+                yield from kind.terms(life, members)
 
     def _slices(self, length: int, size: int) -> Iterator[slice]:
         for start in range(0, length, size):
@@ -114,7 +176,7 @@ class Likelihood:
                 named = self.space.named(chunk[0, 0] if lone else chunk, trailing=1)
                 for term, weights in self._terms(named, members[some][0] if lone else members[some, None]):
                     total[some, points] += weights.total(term)
-        return np.where((total < np.inf) & ~self._out_of_range(working), total, -np.inf)
+        return np.where((total < np.inf) & (total > IMPOSSIBLE / 2) & ~self._out_of_range(working), total, -np.inf)
 
     def working_derivatives(self, working: np.ndarray, members: np.ndarray) -> Derivatives:
         """At working values of the shape (points, parameters)."""

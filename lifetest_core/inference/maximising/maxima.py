@@ -4,12 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import cycle
 
 import numpy as np
 
+from lifetest_core.autodiff import IMPOSSIBLE
+from lifetest_core.inference.maximising.composite_starts import ages_of, starts_by_group
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.inference.maximising.newton_solver import Evaluation, Objective, Solution, maximise
+from lifetest_core.inference.maximising.spikes import is_regular
 from lifetest_core.inference.maximising.starting_values import shifted_starts, starts
+from lifetest_core.models.model import Model
+from lifetest_core.models.parameter_space import ParameterSpace
+from lifetest_core.models.stress_models import AT_USE
 
 _SAME_HEIGHT, _HOPELESS = 1e-3, 30.0  # differences of log-likelihood
 
@@ -48,7 +55,8 @@ class Maxima:
             return []
         order = np.argsort(-self.searches.value)
         heights = self.searches.value[order]
-        distinct = (np.diff(heights, prepend=heights[0]) < -_SAME_HEIGHT) & (heights > self.loglik[0] - drop)
+        distinct = (np.diff(heights, prepend=np.inf) < -_SAME_HEIGHT) & (heights > self.loglik[0] - drop)
+        distinct &= np.abs(heights - self.loglik[0]) > _SAME_HEIGHT
         return [Maxima.of(self.likelihood, self.searches.take(np.array([index]))) for index in order[distinct]]
 
     @cached_property
@@ -97,11 +105,50 @@ def maxima_from(likelihood: Likelihood, working: np.ndarray, tolerance: float = 
 def starting_points(likelihood: Likelihood) -> np.ndarray:
     """Working values to search one data set from."""
     space = likelihood.space
+    if not isinstance(space.model.family, str):
+        return _composite_starting_points(
+            likelihood if likelihood.size == 1 else likelihood.take(np.zeros(1, dtype=int))
+        )
     found = starts(space, likelihood.blocks, likelihood.line)
     if not space.fixed:
         return found
     others = shifted_starts(space, likelihood.line)
     return np.vstack([found, others[np.argsort(-likelihood.values(others[None])[0])[:2]]])
+
+
+def _composite_starting_points(likelihood: Likelihood) -> np.ndarray:
+    """Under stress, a plain Weibull fit comes first. It carries the times to use conditions, where the parts show."""
+    space, blocks = likelihood.space, [block.take(0) for block in likelihood.blocks]
+    of_stress: dict[str, float] = {}
+    ages = [ages_of(block, space.modes) for block in blocks]
+    if space.stress_names:
+        plain = ParameterSpace(Model("weibull", space.model.stress), space.groups, list(blocks[0].stresses))
+        pilot = search(Likelihood(plain, blocks))
+        if pilot.found[0]:
+            named = plain.named(pilot.working[0])
+            of_stress = dict(zip(space.stress_names, cycle(named[name] for name in plain.stress_names)))
+            for index, block in enumerate(blocks):
+                ran = plain.life(named, block.group, plain.stress.spans(block.group, block.stresses))
+                at_use = plain.life(named, None, AT_USE).time_at(ran.cumulative(ages[index].age))
+                ages[index] = ages[index]._replace(age=np.clip(at_use, 1e-300, 1e300))
+    return starts_by_group(space, [block.group for block in blocks], ages, of_stress)
+
+
+def regular_only(likelihood: Likelihood, searches: Solution) -> Solution:
+    """Where the likelihood can rise without end, a search that ended on a spike counts for nothing."""
+    if not likelihood.space.family.can_spike:
+        return searches
+    kept = np.flatnonzero(searches.settled & (searches.value > IMPOSSIBLE / 2))
+    usable = np.zeros(len(searches.x), dtype=bool)
+    usable[kept] = is_regular(likelihood, likelihood.coordinates.working(searches.x[kept]), kept % likelihood.size)
+    return searches._replace(value=np.where(usable, searches.value, -np.inf), found=searches.found & usable)
+
+
+def best_peaks(likelihood: Likelihood, searches: Solution) -> Solution:
+    """Of each data set. A ridge that is higher leaves it without an estimate, unless ridges and spikes abound."""
+    if likelihood.space.family.can_spike:
+        searches = searches._replace(value=np.where(searches.found, searches.value, -np.inf))
+    return best_of(searches, likelihood.size)
 
 
 def best_of(searches: Solution, size: int = 1) -> Solution:
@@ -116,8 +163,13 @@ def search(likelihood: Likelihood) -> Maxima:
     searches = maximise(objective_of(likelihood), start, tolerance=1e-11, steps=40)
     if not searches.found.all():  # a slow search goes on, unless it is far below a peak that another has found
         hopeful = ~searches.found & (searches.value > searches.value[searches.found].max(initial=-np.inf) - _HOPELESS)
+        if likelihood.space.family.can_spike and regular_only(likelihood, searches).found.any():
+            hopeful[:] = False  # of its many starts, those that are slow are climbing a spike
         if hopeful.any():
             further = maximise(objective_of(likelihood), searches.x[hopeful], tolerance=1e-11, steps=260)
             for column, new in zip(searches, further, strict=True):
                 column[hopeful] = new
-    return Maxima.of(likelihood, searches) if len(start) == 1 else Maxima.of(likelihood, best_of(searches), searches)
+    searches = regular_only(likelihood, searches)
+    if len(start) == 1:
+        return Maxima.of(likelihood, searches)
+    return Maxima.of(likelihood, best_peaks(likelihood, searches), searches)

@@ -18,7 +18,7 @@ def _placed(block: Block) -> tuple[np.ndarray, ...]:
     rows = block.rows
     columns = rows if isinstance(rows, Points) else ((rows.lower + rows.upper) / 2, rows.count, rows.count)
     time, failed, count = columns if rows.count.ndim == 1 else (c.ravel() for c in np.broadcast_arrays(*columns))
-    return np.log(time), failed, count
+    return np.log(np.abs(time)), failed, count  # a simulated normal life can be negative
 
 
 def weibull_line_of(blocks: Sequence[Block]) -> WeibullLine:

@@ -1,16 +1,22 @@
 """Why a data set has no estimate, and what would help."""
 
+from dataclasses import replace
+from typing import cast
+
 import numpy as np
 
+from lifetest_core.data.batch import blocks_of
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
+from lifetest_core.families.composite.competing import Competing
 from lifetest_core.formatting import listed, plain
 from lifetest_core.inference.maximising.coordinates import tested_covariates
 from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.maxima import search
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
-from lifetest_core.models.parameter_space import ParameterSpace
-from lifetest_core.models.stress_models import ConstantStress, StepStress
+from lifetest_core.models.parameter_space import ParameterSpace, stands_for
+from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress
 
 _PRIOR = "or use a Bayesian analysis with an informative prior"
 
@@ -30,6 +36,16 @@ def check_estimable(data: LifeData, likelihood: Likelihood) -> None:
             f"assumed Weibull shape, {_PRIOR}."
         )
     space = likelihood.space
+    seen = (
+        {data.modes[index] for index in np.unique(data.mode) if index >= 0}
+        if space.modes and data.mode is not None
+        else set()
+    )
+    if idle := [mode for mode in space.modes if mode not in seen]:
+        raise NoEstimateError(
+            f"No unit is known to have failed by {listed(idle)}, so that mode's life has no upper limit. Leave it out "
+            f"of the model, {_PRIOR}."
+        )
     if not isinstance(space.stress, LifeStress):
         return
     tested = tested_covariates(space, likelihood.blocks)
@@ -37,8 +53,8 @@ def check_estimable(data: LifeData, likelihood: Likelihood) -> None:
         tested = tested[:, [start < data.last_seen.max() for start, _ in space.stress.steps] * len(likelihood.blocks)]
     free = {
         name: x
-        for name, slope, x in zip(space.stress.relations, space.stress_names, tested, strict=True)
-        if slope in space.free
+        for name, x in zip(space.stress.relations, tested, strict=True)
+        if any(stands_for(f"slope[{name}]", slope) for slope in space.free)
     }
     for name, levels in free.items():
         if levels.min() == levels.max():
@@ -64,8 +80,24 @@ def steps_without_failures(data: LifeData, stress: StepStress) -> str:
     return "" if (data.lower[failed] <= stress.change).any() else "before"
 
 
+def _mode_without_estimate(data: LifeData, space: ParameterSpace) -> str:
+    """Each mode is judged alone, with the failures of the others as survivors."""
+    for mode, part in zip(space.modes, cast(Competing, space.family).parts, strict=True):
+        own = data.mode == data.modes.index(mode)
+        alone = replace(data, upper=np.where(own, data.upper, np.inf), mode=None, modes=(), truncated_above=None)
+        likelihood = Likelihood(
+            ParameterSpace.of(Model(part.name, space.model.stress if not space.separate else Groups()), alone),
+            blocks_of(alone),
+        )
+        if not search(likelihood).found[0]:
+            return f"The failure mode {mode} has no estimate. {why_no_estimate(alone, likelihood.space)}"
+    return ""
+
+
 def why_no_estimate(data: LifeData, space: ParameterSpace) -> str:
     stress, failed = space.stress, ~data.survived
+    if space.modes and (reason := _mode_without_estimate(data, space)):
+        return reason
     if (space.separate or isinstance(stress, ConstantStress)) and (idle := groups_without_failures(data)):
         remedy = "Share parameters between the groups" if space.separate else "Fix the factor"
         return f"No unit of {listed(idle)} has failed, so its life has no upper limit. {remedy}, {_PRIOR}."
@@ -97,6 +129,11 @@ def why_no_estimate(data: LifeData, space: ParameterSpace) -> str:
                 f"The data{whose} fits units that all fail at the same moment, since none is known to have outlived "
                 f"a failure. So the spread of lives cannot be estimated. {remedy}, {_PRIOR}."
             )
+    if data.truncated_above is not None:
+        return (
+            f"The failures do not thin out before the age at which they stop being recorded, so they fit any life that "
+            f"is long enough. Add the number of units that did not fail, {_PRIOR}."
+        )
     return space.family.limit_note or (
         f"The likelihood has no peak: it levels off or keeps rising as a parameter runs to 0 or infinity, so this "
         f"data cannot settle every parameter of the model. {remedy}, choose a simpler model, {_PRIOR}."
