@@ -1,5 +1,6 @@
 """What all tests share."""
 
+import numpy as np
 import pytest
 
 from lifetest_ui.store import options
@@ -28,3 +29,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "chromium" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
+
+
+@pytest.fixture
+def quiet():
+    """For tests whose own searches, or whose calls below the public API, overflow far from the maximum."""
+    with np.errstate(all="ignore"):
+        yield

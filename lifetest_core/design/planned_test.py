@@ -40,7 +40,7 @@ def experiment_of(trial: PlannedTest) -> Experiment:
     held, family = experiment.stations, trial.model.family
     if isinstance(family, Threshold) and any(name.startswith("threshold") for name in experiment.space.free):
         raise DataError(
-            "A threshold has no sound expected precision, since it is learned from the first few failures alone. Fix it "
+            "A threshold has no sound expected precision, since the first few failures alone settle it. Fix it "
             "at its planning value, or run a study."
         )
     if isinstance(family, Defective) and any(_waits_for_a_failure(station.scheme) for station in held):

@@ -43,7 +43,7 @@ def _observations(fitted: Fit, stress: LifeStress, name: str) -> list[dict[str, 
     data, space = fitted.data, space_of(fitted)
     named = space.named(maxima_of(fitted).working[0])
     ran, drawn = (space.life(named, None, stress.spans(None, at)) for at in (data.stresses, _only(data, stress, name)))
-    times = data.last_seen * np.exp(ran.log_k[0] - drawn.log_k[0])
+    times = drawn.time_at(ran.cumulative(data.last_seen))
     x, traces = stress.transformed(name, data.stresses[name]), []
     kinds = {"Failed": (data.exact, "x"), "Found failed": (data.inspected, "triangle-down")}
     for title, (chosen, symbol) in (kinds | {"Still running": (data.survived, "triangle-up-open")}).items():

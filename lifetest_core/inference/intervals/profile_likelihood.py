@@ -139,7 +139,7 @@ def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members
 def _by_dual(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np.ndarray) -> ProfilePoints:
     """For an estimate that is off its scale, and so gives no direction to follow.
 
-    A limit of the B-life at the share p is the time t at which the like limit of R(t) is 1 - p, and the other way round.
+    A limit of the B-life at the share p is the time t at which the like limit of R(t) is 1 - p, and conversely.
     """
     target = cast(Quantile | Reliability, quantity.target)
     is_life, own, entries = (
