@@ -14,7 +14,9 @@ from lifetest_core.inference.intervals.interval import Interval
 from lifetest_core.inference.intervals.weibayes import weibayes
 from lifetest_core.inference.model_checks.goodness_of_fit import goodness_of_fit
 from lifetest_core.inference.model_checks.model_ranking import compare
+from lifetest_core.inference.model_checks.population_tests import population_tests
 from lifetest_core.inference.model_checks.ratio_tests import likelihood_ratio_tests
+from lifetest_core.inference.rank_regression import rank_regression
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
 from lifetest_core.models.populations import Defective, Mixture, Modes, Threshold
@@ -59,10 +61,12 @@ __all__ = [
     "lindley",
     "losses",
     "plots",
+    "population_tests",
     "posterior",
     "predict",
     "predict_survivors",
     "priors",
+    "rank_regression",
     "read",
     "recorded_under",
     "schemes",

@@ -38,6 +38,10 @@ def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
 
 
+def rough_percent(share: float) -> str:
+    return f"{plain(float(f'{100 * share:.2g}'))}%" if share < 0.99 or share == 1 else "over 99%"
+
+
 def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 

@@ -10,11 +10,13 @@ from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.models.life_stress_relations import LifeStress, header_scale
 from lifetest_core.models.model import Model
+from lifetest_core.models.populations import Modes
 from lifetest_core.models.stress_models import ConstantStress, Groups
 from lifetest_core.models.temperature_scales import names_a_temperature, names_another_stress, temperature_scale
 from lifetest_core.results.shared_results import SharedChoices
 
 MOST_STRESSES = 2
+_FEWEST_OF_A_MODE = 3
 _USE_WORDS = {"use", "normal", "nominal", "usual", "standard", "control"}
 
 
@@ -54,6 +56,12 @@ def fresh_settings(present: Settings, unexplained: tuple[str, ...] = ()) -> Sett
     return replace(present, method="auto", mission_time=None, pages={SharedChoices.page: shared})
 
 
+def first_family(data: LifeData) -> str | Modes:
+    """A Weibull for each failure mode, if each has failures enough for its own."""
+    counts = data.failures_by_mode().values()
+    return Modes("weibull") if len(counts) > 1 and min(counts) >= _FEWEST_OF_A_MODE else "weibull"
+
+
 def first_analysis(data: LifeData, name: str, present: Settings) -> Analysis:
     """With a model that uses the data's stresses or groups, unless the visitor must first say what a stress is."""
     use = {stress: lowest for stress, (lowest, _) in varying_stresses(data).items()}
@@ -63,13 +71,13 @@ def first_analysis(data: LifeData, name: str, present: Settings) -> Analysis:
     if len(readings) == len(use):
         relations = {stress: reading.relation for stress, reading in readings.items()}
         with suppress(DataError):  # named like a temperature, but below absolute zero
-            model = Model("weibull", LifeStress(relations, use, temperature=header_scale(use) or "celsius"))
+            model = Model(first_family(data), LifeStress(relations, use, temperature=header_scale(use) or "celsius"))
             return Analysis(data, model, name, settings=fresh_settings(present))
     unexplained = tuple(stress for stress in use if stress not in readings) or tuple(use)
-    return Analysis(data, Model("weibull"), name, settings=fresh_settings(present, unexplained))
+    return Analysis(data, Model(first_family(data)), name, settings=fresh_settings(present, unexplained))
 
 
 def _grouped_model(data: LifeData) -> Model:
     if len(data.groups) == 2 and (use_group := likely_use_group(data.groups)):
-        return Model("weibull", ConstantStress(use_group))
-    return Model("weibull", Groups() if len(data.groups) > 1 else None)
+        return Model(first_family(data), ConstantStress(use_group))
+    return Model("weibull", Groups()) if len(data.groups) > 1 else Model(first_family(data))

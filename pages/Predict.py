@@ -48,6 +48,7 @@ with results.page("Predict"):
     with settings.bar():
         ask(work)
         settings.level()
+        settings.side()
         if ask is not ask_survivors:
             settings.condition(work)
         settings.more(work)

@@ -14,7 +14,8 @@ from lifetest_core.saving.file_header import LIMIT, heading, opened
 from lifetest_core.saving.model_encoding import decoded, encoded
 from lifetest_core.schemes.plans import stations
 
-FORMAT = 1
+FORMAT = 2  # format 1 had no failure modes, entry ages or truncation, and fewer kinds of model and plan
+_NEW_IN_FORMAT_2: dict[str, Any] = {"modes": [], "mode": None, "entry": None, "truncated_above": None}
 
 
 def to_json(analysis: Analysis) -> str:
@@ -40,15 +41,27 @@ def _columns(data: LifeData) -> dict[str, Any]:
         "plan": encoded(data.plan),
         "groups": data.groups,
         "lower": data.lower.tolist(),
-        "upper": [None if time == math.inf else time for time in data.upper.tolist()],
+        "upper": _with_nulls(data.upper),
         "count": data.count.astype(np.int64).tolist(),
         "group": None if data.group is None else data.group.tolist(),
         "stresses": {name: levels.tolist() for name, levels in data.stresses.items()},
+        "modes": data.modes,
+        "mode": None if data.mode is None else data.mode.tolist(),
+        "entry": None if data.entry is None else data.entry.tolist(),
+        "truncated_above": None if data.truncated_above is None else _with_nulls(data.truncated_above),
     }
 
 
+def _with_nulls(times: np.ndarray) -> list[float | None]:
+    return [None if time == math.inf else time for time in times.tolist()]
+
+
+def _times(values: Any) -> np.ndarray:
+    return _numbers([math.inf if time is None else time for time in values])
+
+
 def _analysis(parts: dict[str, Any]) -> Analysis:
-    source = _data(parts.pop("source"))
+    source = _data(_NEW_IN_FORMAT_2 | parts.pop("source"))
     choices = decoded(parts)
     analysis = Analysis(source, choices.pop("model"), settings=Settings(**choices.pop("settings")), **choices)
     analysis.space.by_name(analysis.priors, "The priors")  # also checks the plan and the model against the data
@@ -57,15 +70,16 @@ def _analysis(parts: dict[str, Any]) -> Analysis:
 
 def _data(columns: dict[str, Any]) -> LifeData:
     unit, groups, notes, group = (columns[name] for name in ("unit", "groups", "notes", "group"))
-    if not isinstance(groups, list) or not isinstance(notes, list):
-        raise DataError("Its groups and notes must be lists.")
-    if not all(isinstance(text, str) for text in [unit, *groups, *notes]):
-        raise DataError("Its unit, groups and notes must be text.")
+    modes, mode, entry, limit = (columns[name] for name in _NEW_IN_FORMAT_2)
+    if not all(isinstance(names, list) for names in (groups, notes, modes)):
+        raise DataError("Its groups, modes and notes must be lists.")
+    if not all(isinstance(text, str) for text in [unit, *groups, *notes, *modes]):
+        raise DataError("Its unit, groups, modes and notes must be text.")
     if (plan := decoded(columns["plan"])) is not None:
         stations(plan)
     return LifeData(
         _numbers(columns["lower"]),
-        _numbers([math.inf if time is None else time for time in columns["upper"]]),
+        _times(columns["upper"]),
         _numbers(columns["count"]),
         None if group is None else _numbers(group, (int,)),
         tuple(groups),
@@ -73,6 +87,10 @@ def _data(columns: dict[str, Any]) -> LifeData:
         plan,
         unit,
         tuple(notes),
+        None if mode is None else _numbers(mode, (int,)),
+        tuple(modes),
+        None if entry is None else _numbers(entry),
+        None if limit is None else _times(limit),
     )
 
 

@@ -10,10 +10,11 @@ import numpy as np
 from lifetest_core.autodiff import quiet
 from lifetest_core.caution_checks.caution import Case, Doubt, Remedy
 from lifetest_core.data.lifedata import LifeData
-from lifetest_core.formatting import counted, figure, plain, with_unit
+from lifetest_core.formatting import counted, figure, rough_percent, with_unit
 from lifetest_core.inference.fit import Fit, maxima_of, space_of
 from lifetest_core.models.life import Life
 from lifetest_core.models.parameter_space import ParameterSpace
+from lifetest_core.models.populations import Defective
 from lifetest_core.models.stress_models import Condition
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import LifeTarget, Quantile, Target
@@ -88,7 +89,7 @@ def _reach(case: Case, at: Condition) -> Reach:
 
 def _time_of(case: Case, target: LifeTarget) -> float:
     """The age that the target is about."""
-    return float(quantity_of(case.space, target).values(case.working)) if target.time_power == 1 else target.argument
+    return float(quantity_of(case.space, target).values(case.working)) if target.time_power == 1 else target.last_age
 
 
 @quiet
@@ -104,11 +105,13 @@ def check(case: Case) -> Iterator[Doubt]:
     if not isinstance(target, LifeTarget):
         return
     reach, time = _reach(case, target.at), _time_of(case, target)
+    if time == np.inf and isinstance(case.space.model.family, Defective):  # the answer is that it is never reached
+        return
     label = quantity_of(case.space, target).label
     if reach.exceeded_at(time):
         age = with_unit(figure(float(reach.life.time_at(reach.oldest))), case.data.unit)
         carried = ", carried to this condition," if case.space.stress_names else ""
-        failed = f"by when the model has {_rough_percent(reach.share)}" if case.data.failures else "and none has"
+        failed = f"by when the model has {rough_percent(reach.share)}" if case.data.failures else "and none has"
         evidence = f"{label} lies well beyond the data: the oldest unit{carried} reached {age}, {failed} failed."
         advice = "Quote an earlier life, or test for longer."
     elif reach.undercut_at(time):
@@ -124,7 +127,3 @@ def check(case: Case) -> Iterator[Doubt]:
     if isinstance(target, Quantile) and (share := reach.share_inside(target.p)) != target.p:
         remedy = Remedy(f"Show the {Quantile(share).symbol}", {"share": share})
     yield Doubt(f"{evidence} It rests on the model's shape there, which the data cannot check. {advice}", remedy)
-
-
-def _rough_percent(share: float) -> str:
-    return f"{plain(float(f'{100 * share:.2g}'))}%" if share < 0.99 else "over 99%"

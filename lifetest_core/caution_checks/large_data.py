@@ -10,7 +10,6 @@ from lifetest_core.data.lifedata import LifeData
 
 _MOST_FAILURES = 1_000
 _OWN_STREAM = 7919  # or data simulated from the same seed would be sampled by its own random numbers
-_MOST_AGES, _THIN_TAIL = 60, 0.02
 MOST_ROWS, _TIME_STEPS = 5_000, 500
 
 
@@ -23,25 +22,15 @@ def sampled(data: LifeData, seed: int) -> LifeData:
     return replace(data.select(np.flatnonzero(count)), count=count[count > 0])
 
 
-def without_thin_tail(data: LifeData) -> LifeData:
-    """A fleet of many ages as it stood before its oldest few survivors.
-
-    Resamples merge near ages, so none has the handful at risk whose one failure would make the data's curve leap.
-    """
-    if data.plan is not None or len(np.unique(ages := data.lower[data.survived])) <= _MOST_AGES:
-        return data
-    end = np.quantile(ages, 1 - _THIN_TAIL, weights=data.count[data.survived], method="inverted_cdf")
-    return replace(data, lower=np.minimum(data.lower, end), upper=np.where(data.lower >= end, np.inf, data.upper))
-
-
 def merged(data: LifeData) -> LifeData:
     """The data, or if it has very many rows the same units with nearly equal rows merged at their mean."""
     if len(data) <= MOST_ROWS:
         return data
-    kinds = data.survived + 2 * data.exact + 4 * (data.lower == 0) + (0 if data.group is None else 8 * data.group)
+    windows = {name: ages for name in ("entry", "truncated_above") if (ages := getattr(data, name)) is not None}
+    labels = [data.survived + 2 * data.exact, *(codes + 1 for codes in (data.group, data.mode) if codes is not None)]
+    times = [*map(_time_steps, (data.lower, data.last_seen, *windows.values()))]
     index = np.zeros(len(data), dtype=np.int64)
-    times = [_steps(np.log(np.where(t > 0, t, 1)), _TIME_STEPS) for t in (data.lower, data.last_seen)]
-    for codes in (kinds, *times, *(_steps(levels, _TIME_STEPS // 10) for levels in data.stresses.values())):
+    for codes in (*labels, *times, *(_steps(levels, _TIME_STEPS // 10) for levels in data.stresses.values())):
         _, first, index = np.unique(index * (codes.max() + 1) + codes, return_index=True, return_inverse=True)
     count = np.bincount(index, data.count)
 
@@ -49,7 +38,16 @@ def merged(data: LifeData) -> LifeData:
         return np.bincount(index, data.count * values) / count
 
     stresses = {name: mean(levels).astype(np.float32) for name, levels in data.stresses.items()}  # equal levels stay so
-    return replace(data.select(first), lower=mean(data.lower), upper=mean(data.upper), count=count, stresses=stresses)
+    ages = {name: mean(column) for name, column in ({"lower": data.lower, "upper": data.upper} | windows).items()}
+    return replace(data.select(first), **ages, count=count, stresses=stresses)
+
+
+def _time_steps(times: np.ndarray) -> np.ndarray:
+    """Even in ln t. Ages of 0 and infinity have a step of their own."""
+    inside = (times > 0) & (times < np.inf)
+    return np.where(
+        inside, 1 + _steps(np.log(np.where(inside, times, times.max(initial=1e-300, where=inside))), _TIME_STEPS), 0
+    )
 
 
 def _steps(values: np.ndarray, steps: int) -> np.ndarray:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lifetest_core.caution_checks.caution import Case, Doubt
-from lifetest_core.caution_checks.large_data import merged, sampled, without_thin_tail
+from lifetest_core.caution_checks.large_data import merged, sampled
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.formatting import counted, p_equals
 from lifetest_core.inference.fit import Fit, fit
@@ -39,7 +39,7 @@ def _harsher_test(fitted: Fit, seed: int) -> _Verdict | None:
     data = sampled(fitted.data, seed)
     try:
         # A fit of its own, since a fit keeps only one set of resamples. Merged rows would distort the statistics.
-        table = goodness_of_fit(fit(without_thin_tail(data), fitted.model), _RESAMPLES, seed)
+        table = goodness_of_fit(fit(data, fitted.model), _RESAMPLES, seed)
     except (DataError, NoEstimateError):
         return None
     lowest = table[: len(TESTS)].sort_values("p_value").iloc[0]

@@ -1,16 +1,24 @@
-"""Quick checks. Most are worded in `inference.notes` and `bayes.posterior`, since results print them as `notes`."""
+"""Quick checks. Most are worded in `inference.fit_notes` and `bayes.posterior`, since results print them as `notes`."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from lifetest_core.bayes.posterior import Posterior, convergence_notes, default_prior_notes
 from lifetest_core.caution_checks.caution import Case, Doubt, Remedy
+from lifetest_core.caution_checks.extrapolation import USUAL_SHARE
 from lifetest_core.data.lifedata import LifeData
+from lifetest_core.formatting import rough_percent
 from lifetest_core.inference import fit_notes
 from lifetest_core.inference.fit import Fit, maxima_of, method_used
 from lifetest_core.inference.intervals.coverage_shortfall import shortfall
 from lifetest_core.models.parameter_space import ParameterSpace
+from lifetest_core.models.related_models import with_family
+from lifetest_core.models.targets import Quantile
+
+_NOTICEABLE = 0.05  # negative lives, as a share of the failures that the target is about
 
 
 def few_failures(case: Case) -> Iterator[Doubt]:
@@ -52,6 +60,19 @@ def _acceleration_notes(fitted: Fit) -> list[str]:
 
 def unit(case: Case) -> Iterator[Doubt]:
     return map(Doubt, fit_notes.unit_notes(case.space))
+
+
+def negative_life(case: Case) -> Iterator[Doubt]:
+    if not case.space.family.negative_lives:
+        return
+    life = case.space.life(case.space.named(case.working), *case.space.locate(getattr(case.target, "at", None)))
+    share = float(-np.expm1(-life.hazards(np.array(1e-300))[1]))
+    if share > _NOTICEABLE * (case.target.p if isinstance(case.target, Quantile) else USUAL_SHARE):
+        yield Doubt(
+            f"This family gives {rough_percent(share)} of the units a negative life, so it overstates early failures. "
+            f"Use a family that starts at 0.",
+            Remedy("Use the Weibull family", {"model": with_family(case.result.model, "weibull")}),
+        )
 
 
 def pooled(case: Case) -> Iterator[Doubt]:

@@ -8,7 +8,14 @@ from typing import NamedTuple
 
 from lifetest_core.autodiff import quiet
 from lifetest_core.bayes.posterior import Posterior
-from lifetest_core.caution_checks import extrapolation, poor_fit, prior_conflict, quick_checks, rival_models
+from lifetest_core.caution_checks import (
+    extrapolation,
+    poor_fit,
+    populations,
+    prior_conflict,
+    quick_checks,
+    rival_models,
+)
 from lifetest_core.caution_checks.caution import Case, Caution, Doubt
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.inference.fit import REPLICATES, Fit, fit
@@ -31,6 +38,9 @@ CHECKS: dict[str, Callable[[Case], Iterable[Doubt]]] = {
     "boundary": quick_checks.boundary,
     "second_peak": quick_checks.second_peak,
     "unit": quick_checks.unit,
+    "negative_life": quick_checks.negative_life,
+    "levels_off": populations.levels_off,
+    "modes_pooled": populations.modes_pooled,
     "poor_fit": poor_fit.poor_fit,
     "stress_model": poor_fit.stress_model,
     "relation": rival_models.relation,

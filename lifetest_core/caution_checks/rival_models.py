@@ -9,7 +9,6 @@ from typing import NamedTuple
 from lifetest_core.caution_checks.caution import Case, Doubt, Remedy
 from lifetest_core.caution_checks.large_data import MOST_ROWS, merged
 from lifetest_core.errors import NoEstimateError
-from lifetest_core.families import FAMILIES
 from lifetest_core.formatting import chance, with_unit
 from lifetest_core.inference.fit import Fit, method_used, space_of
 from lifetest_core.inference.intervals.interval import Interval
@@ -47,8 +46,8 @@ def _close_to(own: Fit, fits: list[Fit]) -> list[_Rival]:
 
 
 def _close_families(fitted: Fit) -> list[_Rival]:
-    names = [name for name, family in FAMILIES.items() if not family.unit_note or name == fitted.model.family]
-    fits = [one for one in fit_families(merged(fitted.data), fitted.model, names).values() if isinstance(one, Fit)]
+    fits = [one for one in fit_families(merged(fitted.data), fitted.model).values() if isinstance(one, Fit)]
+    fits = [one for one in fits if one.model == fitted.model or not family_of(one.model).negative_lives]
     return _close_to(fitted, [one for one in fits if can_be_proposed(one) or one.model == fitted.model])
 
 

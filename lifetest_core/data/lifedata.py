@@ -200,6 +200,14 @@ class LifeData:
             return {None: np.arange(len(self))}
         return {name: np.flatnonzero(self.group == index) for index, name in enumerate(self.groups)}
 
+    def failures_by_mode(self) -> dict[str, int]:
+        return {name: int(self.count[self.mode == index].sum()) for index, name in enumerate(self.modes)}
+
+    def of_mode(self, name: str) -> LifeData:
+        """As if only this mode were watched: a unit that failed by another survived until it was last sound."""
+        own = self.mode == self.modes.index(name)
+        return replace(self, upper=np.where(own, self.upper, np.inf), modes=(), mode=None, plan=None)
+
     def levels(self, names: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
         """The distinct combinations of these stresses, one to a row, and each data row's index into them."""
         index = np.zeros(len(self), dtype=np.int64)

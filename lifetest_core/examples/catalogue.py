@@ -9,6 +9,7 @@ from lifetest_core.examples import prior_presets as presets
 from lifetest_core.input_limits import one_of
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
+from lifetest_core.models.populations import Defective, Mixture, Modes, Threshold
 from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress
 from lifetest_core.reading import read
 from lifetest_core.schemes.plans import Plan
@@ -146,6 +147,46 @@ EXAMPLES = {
         plan_use="censor",
         priors=presets.E_GAMMA,
         system="E",
+    ),
+    "failure_modes": Example(
+        "Two failure modes",
+        "Pumps whose seals fail at any age, and whose bearings wear out. Simulated.",
+        _SIMULATED,
+        "simulated_failure_modes",
+        Model(Modes("weibull")),
+        "hours",
+    ),
+    "defective_share": Example(
+        "A defective share",
+        "Circuit boards of which a few have a flaw and fail early, while the rest last. Simulated.",
+        _SIMULATED,
+        "simulated_defective_share",
+        Model(Defective("weibull")),
+        "hours",
+    ),
+    "mixture": Example(
+        "A weak batch",
+        "A mixture of springs from a weak batch and a sound one, not told apart in the records. Simulated.",
+        _SIMULATED,
+        "simulated_mixture",
+        Model(Mixture(["weibull", "weibull"])),
+        "1000 cycles",
+    ),
+    "threshold": Example(
+        "A failure-free time",
+        "Fatigue specimens that cannot fail before a threshold. Simulated.",
+        _SIMULATED,
+        "simulated_threshold",
+        Model(Threshold("weibull")),
+        "1000 cycles",
+    ),
+    "late_entry": Example(
+        "Late entry",
+        "Transformers whose records begin years after they went into service. Simulated.",
+        _SIMULATED,
+        "simulated_late_entry",
+        Model("weibull"),
+        "years",
     ),
 }
 

@@ -40,6 +40,9 @@ def _data_lines(data: LifeData) -> list[str]:
     parts = {name: _numbers(getattr(data, name)) for name in ("lower", "upper", "count")}
     if data.group is not None:
         parts |= {"group": _numbers(data.group), "groups": python_source(data.groups)}
+    if data.mode is not None:
+        parts |= {"mode": _numbers(data.mode), "modes": python_source(data.modes)}
+    parts |= {name: _numbers(x) for name in ("entry", "truncated_above") if (x := getattr(data, name)) is not None}
     if data.stresses:
         parts["stresses"] = "{" + ", ".join(f"{name!r}: {_numbers(x)}" for name, x in data.stresses.items()) + "}"
     parts |= {name: python_source(getattr(data, name)) for name in ("plan", "unit") if getattr(data, name)}
@@ -58,7 +61,7 @@ def script_of(work: Work, sections: Collection[str]) -> str:
         body += ["", f"# {name}", *own]
     large = len(data) > MOST_ROWS_WRITTEN_OUT
     imports = ["from dataclasses import replace", ""] * (large and data.plan is not None)
-    imports += ["from math import inf", ""] * (not large and bool(data.survived.any()))
+    imports += ["from math import inf", ""] * (not large and (bool(data.survived.any()) or data.truncated))
     lines = [f"# Made by Lifetest {__version__}.", *imports, "import lifetest_core as lt"]
     lines += [_SHOW if any("show(" in line for line in body) else "", *_data_lines(data)]
     return "\n".join([*lines, f"model = {python_source(work.model)}", *body, ""])

@@ -8,13 +8,26 @@ from dataclasses import dataclass, replace
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.input_limits import one_of
 from lifetest_core.results.blocks import Block, Caption, Cautions, Notes, Table
-from lifetest_core.results.sections import bayes, compare, data, fit, intervals, methods, predict, stress
+from lifetest_core.results.sections import (
+    bayes,
+    calculator,
+    compare,
+    data,
+    estimators,
+    fit,
+    intervals,
+    methods,
+    predict,
+    stress,
+)
 from lifetest_core.results.shared_results import Choices, Work
 
 Part = Callable[[Work], Iterable[Block]]
 
 SECTIONS = {
     "Fit": fit,
+    "Calculator": calculator,
+    "Estimators": estimators,
     "Stress": stress,
     "Intervals": intervals,
     "Bayes": bayes,

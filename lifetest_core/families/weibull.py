@@ -12,8 +12,8 @@ class Weibull(Family):
     name, title = "weibull", "Weibull"
     formula = r"R(t) = \exp\left[-(t/\text{scale})^{\text{shape}}\right]"
     parameters = (
-        Parameter("shape", "Above 1, units wear out; below 1, they fail early"),
-        Parameter("scale", "The time by which 63.2% fail", time_power=1),
+        Parameter("shape", "Also called beta (β). Above 1, units wear out; below 1, they fail early"),
+        Parameter("scale", "Also called eta (η). The time by which 63.2% fail", time_power=1),
     )
     location_scale = explicit_inverse = True
 

@@ -67,6 +67,16 @@ class Fit(Printed):
         return MappingProxyType({name: free.get(name, 0.0) for name in space.parameters})
 
     @property
+    @quiet
+    def covariance(self) -> pd.DataFrame:
+        """Of the free parameters as they are printed: the inverse of the observed information."""
+        import pandas as pd
+
+        space = space_of(self)
+        slope = np.where(space.logged, np.exp(self._maxima.working[0]), 1)
+        return pd.DataFrame(self._maxima.covariance[0] * np.outer(slope, slope), space.free, space.free)
+
+    @property
     def loglik(self) -> float:
         return float(self._maxima.loglik[0])
 

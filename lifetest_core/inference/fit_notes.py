@@ -1,4 +1,4 @@
-"""What a fit says of itself in its `notes`. All but the remarks on the use level are also cautions: see `checks`."""
+"""What a fit says of itself in its `notes`. All but the remarks on the use level are also cautions."""
 
 from __future__ import annotations
 

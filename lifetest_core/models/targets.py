@@ -36,11 +36,15 @@ class LifeTarget:
         return 0.0
 
     @property
+    def last_age(self) -> float:
+        """The age that a target at a time is about."""
+        return self.argument
+
+    @property
     def symbol(self) -> str:
         raise NotImplementedError
 
-    @staticmethod
-    def linked(life: Life, argument: Any) -> Value:
+    def linked(self, life: Life, argument: Any) -> Value:
         raise NotImplementedError
 
     @staticmethod
@@ -97,16 +101,28 @@ class _AtTime(LifeTarget):
         return f"{self.letter}({plain(self.t)})"
 
 
+@dataclass(frozen=True)
 class Reliability(_AtTime):
-    """The chance of surviving beyond time `t`."""
+    """The chance of surviving beyond time `t`; or for a unit that has reached `age`, of surviving a further `t`."""
 
+    age: float | None = field(default=None, kw_only=True)
     letter, link = "R", "reliability"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "t", not_negative("The time", self.t))
+        object.__setattr__(self, "age", None if self.age is None else not_negative("The age", self.age) or None)
 
-    @staticmethod
-    def linked(life: Life, argument: Any) -> Value:
+    @property
+    def last_age(self) -> float:
+        return self.t + (self.age or 0)
+
+    @property
+    def symbol(self) -> str:
+        return super().symbol if self.age is None else f"R({plain(self.t)} more, at age {plain(self.age)})"
+
+    def linked(self, life: Life, argument: Any) -> Value:
+        if self.age is not None:
+            return log(life.hazards(self.age + argument)[1] - life.hazards(self.age)[1])
         log_rate, hazard = life.hazards(argument)
         # Where H leaves the range of numbers, t h(t) is within a few powers of e of it. R is 0 or 1 to rounding there,
         # but its limits need not be, and they are found by starting from this value.

@@ -1,5 +1,6 @@
 """The dashboard's figures. Each function takes a result and gives a Plotly figure."""
 
+from lifetest_core.plots.contours import contours
 from lifetest_core.plots.curves import curves
 from lifetest_core.plots.intervals import bootstrap, forest, profile
 from lifetest_core.plots.posteriors import autocorrelation, pairs, prior_and_posterior, traces
@@ -11,6 +12,7 @@ from lifetest_core.plots.timeline import timeline
 __all__ = [
     "autocorrelation",
     "bootstrap",
+    "contours",
     "curves",
     "forest",
     "life_stress",

@@ -17,7 +17,8 @@ from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.inference.fit import Fit, maxima_of, space_of
 from lifetest_core.inference.intervals.confidence_bands import Curve, fitted_curve, true_values
-from lifetest_core.input_limits import one_of
+from lifetest_core.input_limits import not_negative, one_of
+from lifetest_core.models.life import Life
 from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.reported_conditions import Reported, reported_conditions
 from lifetest_core.models.target_formulas import quantity_of
@@ -57,7 +58,9 @@ def _centre(result: Fit | Posterior) -> tuple[ParameterSpace, np.ndarray]:
     return density_of(result).space, quantiles(working_draws(result).T, weights_of(result), np.array([0.5]))[0]
 
 
-def _times(result: Fit | Posterior, shown: list[Reported], log_time: bool | None) -> tuple[np.ndarray, bool]:
+def _times(
+    result: Fit | Posterior, shown: list[Reported], log_time: bool | None, until: float
+) -> tuple[np.ndarray, bool]:
     """They cover the data, and most of the life at a condition where nothing ran."""
     (space, working), data, spans = _centre(result), result.data, []
     for condition in shown:
@@ -67,12 +70,12 @@ def _times(result: Fit | Posterior, shown: list[Reported], log_time: bool | None
         if (seen := seen[seen > 0]).size:
             early, late = max(min(early, seen.min()), seen.min() / 10), np.clip(late, seen.max(), 1.5 * seen.max())
         else:
-            late = min(late, 5 * middle)
+            late = min(late, 5 * middle, 1e4 * early)
         spans.append((early, min(middle, late), late))
     earliest, middles, latest = np.array(spans).T
     if log_time is None:
         log_time = bool(latest.max() > 15 * middles.min())
-    first, last = earliest.min(), 1.03 * latest.max()
+    first, last = earliest.min(), 1.03 * max(latest.max(), until)
     if log_time:
         times = np.geomspace(min(first, last / 10), last, _POINTS)
     else:  # evenly spread, with more points wherever a life is short or sharply defined
@@ -82,9 +85,11 @@ def _times(result: Fit | Posterior, shown: list[Reported], log_time: bool | None
     return np.unique(np.r_[times, changes, np.multiply(changes, 1 + 1e-9)]), log_time
 
 
-def _steps(data: LifeData, start: float) -> tuple[np.ndarray, np.ndarray, str]:
+def _steps(data: LifeData, start: float, life: Life) -> tuple[np.ndarray, np.ndarray, str]:
+    """Truncated data shows only the ages of its window, so its curve is hung between the model's values there."""
     steps = nonparametric.estimate(data).thinned()
-    heights = np.r_[1.0, steps.reliability]
+    top, foot = np.exp(-life.cumulative([steps.given_after, steps.given_by]))
+    heights, start = foot + (top - foot) * np.r_[1.0, steps.reliability], max(start, steps.given_after)
     x = np.r_[start, np.column_stack([np.maximum(steps.start, start), steps.time]).ravel(), steps.last_seen]
     return x, np.repeat(heights, 2), steps.title
 
@@ -116,19 +121,26 @@ def curves(
     conditions: Sequence[str] | None = None,
     log_time: bool | None = None,
     truth: Mapping[str, float] | None = None,
+    until: float = 0.0,
+    beside: Fit | None = None,
 ) -> go.Figure:
     """The "reliability", "cdf", "pdf" or "hazard", with a pointwise confidence band, or a credible one for a posterior.
 
-    `conditions` picks curves by their labels in the legend. `truth` adds the curve of known parameters.
+    `conditions` picks curves by their labels in the legend. `truth` adds the curve of known parameters, and
+    `beside` that of a fit. The time axis reaches `until` at least.
     """
     target, shown = KINDS[one_of("kind", kind, KINDS)].target, chosen_conditions(result, conditions)
-    space, data = _centre(result)[0], result.data
-    times, log_time = _times(result, shown, log_time)
+    (space, working), data = _centre(result), result.data
+    times, log_time = _times(result, shown, log_time, not_negative("until", until))
     bands, lines, values = [], [], []
     keys: dict[str, dict[str, Any]] = {}
 
     def turned(reliability: np.ndarray) -> np.ndarray:
         return 1 - reliability if kind == "cdf" else reliability
+
+    def add(x: np.ndarray, y: np.ndarray, name: str, lane: int, **look: Any) -> None:
+        lines.append(style.line(x, y, style.colour(lane), hover=name, legendgroup=f"lane {lane}", **look))
+        keys[name] = look
 
     for index, (label, at, rows, lane) in enumerate(shown):
         quantity, colour, group = quantity_of(space, target(1.0, at)).over(times), style.colour(lane), f"lane {lane}"
@@ -144,14 +156,18 @@ def curves(
         bands.append(style.band(times, lower, upper, colour, legendgroup=group))
         lines.append(style.line(times, values[-1], colour, label, legendgroup=group, width=2.5))
         if target is Reliability and len(rows):
-            x, y, title = _steps(data.select(rows), times[0] * log_time)
-            lines.append(style.line(x, turned(y), colour, hover=title, legendgroup=group, width=1.2))
-            keys[f"{title}, from the data alone"] = {"width": 1.2}
+            x, y, title = _steps(
+                data.select(rows), times[0] * log_time, space.life(space.named(working), *space.locate(at))
+            )
+            add(x, turned(y), f"{title}, from the data alone", lane, width=1.2)
+        if beside is not None:
+            own = quantity_of(space_of(beside), target(1.0, at)).over(times).values(maxima_of(beside).working[0])
+            add(times, turned(own), "Maximum likelihood", lane, dash="dash")
         if truth is not None:
-            true = turned(true_values(space, truth, target(1.0, at), times))
-            lines.append(style.line(times, true, colour, hover="Truth", legendgroup=group, dash="dot"))
-            keys["Truth"] = {"dash": "dot"}
-    lines += [style.line([None], [None], style.NEUTRAL, name, **look) for name, look in keys.items()]
+            add(times, turned(true_values(space, truth, target(1.0, at), times)), "Truth", lane, dash="dot")
+    # A key serves the curves of every colour, so it is grey unless there is only one.
+    key_colour = style.NEUTRAL if len(shown) > 1 else style.colour(shown[0].lane)
+    lines += [style.line([None], [None], key_colour, name, **look) for name, look in keys.items()]
     span = style.log_axis(times[0], times[-1]) if log_time else {"range": [0, times[-1]]}
     x_axis = {"title": style.axis_title("Time", data.unit)} | span
     return single(Panel(bands + lines, x_axis, _value_axis(kind, np.array(values), data.unit, log_time)))

@@ -1,90 +1,191 @@
-"""Probability plots, on the paper that makes the fitted family a straight line."""
+"""Probability plots: the data, and the fitted life as a line on its paper."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
 from lifetest_core.autodiff import quiet
 from lifetest_core.data import nonparametric
+from lifetest_core.data.lifedata import LifeData
+from lifetest_core.families.composite.parts import FamilyOfParts
+from lifetest_core.formatting import chance, figure, percent, with_unit
 from lifetest_core.inference.fit import Fit, maxima_of, space_of
-from lifetest_core.inference.intervals.confidence_bands import fitted_curve
+from lifetest_core.inference.intervals.confidence_bands import band_method, fitted_curve
+from lifetest_core.inference.intervals.methods import METHODS
 from lifetest_core.inference.model_checks.residuals import residuals as residuals_of
-from lifetest_core.models.model import family_of
+from lifetest_core.models.populations import Population
+from lifetest_core.models.related_models import parts_of
 from lifetest_core.models.reported_conditions import Reported
 from lifetest_core.models.target_formulas import quantity_of
-from lifetest_core.models.targets import Quantile
+from lifetest_core.models.targets import Quantile, Reliability
 from lifetest_core.plots import style
 from lifetest_core.plots.curves import chosen_conditions
 from lifetest_core.plots.panels import Panel, single
+from lifetest_core.plots.paper import Paper, paper_of
 from lifetest_core.progress import part
 
-# In the order in which they earn a place on the axis.
-_PERCENTS = (50, 10, 1, 90, 99, 0.1, 0.01, 1e-3, 1e-4, 1e-6, 1e-8, 99.9, 5, 20, 2, 70, 30, 0.5, 0.2, 0.05, 0.02)
-_POINTS, _MOST_TICKS = 30, 15
+_POINTS, _MOST_DOTS = 30, 400
+_MOST_PARTS, _MOST_PARAMETERS = 7, 8
+_WEIBULL_NAMES = {"shape": " (beta, β)", "scale": " (eta, η)"}
 
 
-def _share_axis(height: Callable[[Any], np.ndarray], least: float, most: float) -> dict[str, Any]:
-    low, high = height(np.array([least, most]))
-    ticks: dict[float, float] = {}
-    for percent, place in zip(_PERCENTS, height(np.array(_PERCENTS) / 100).tolist(), strict=True):
-        if low <= place <= high and all(abs(place - other) > (high - low) / _MOST_TICKS for other in ticks):
-            ticks[place] = percent
-    labels = [f"{percent:g}%" for percent in ticks.values()]
-    return {"range": [low, high], "tickvals": list(ticks), "ticktext": labels}
+class _Positions(NamedTuple):
+    times: np.ndarray
+    shares: np.ndarray
 
 
-def _positions(fitted: Fit, condition: Reported) -> tuple[np.ndarray, np.ndarray]:
-    if not len(condition.rows):
-        return np.empty(0), np.empty(0)
-    times, shares = nonparametric.estimate(fitted.data.select(condition.rows)).plotting_positions()
-    kept = style.thinned(len(times), 400)
-    return times[kept], shares[kept]
+def _failed_by(fitted: Fit, at: Any, times: Any, mode: str | None = None) -> np.ndarray:
+    space = space_of(fitted)
+    life = space.life(space.named(maxima_of(fitted).working[0]), *space.locate(at), () if mode is None else (mode,))
+    return -np.expm1(-life.cumulative(times))
+
+
+def _positions(fitted: Fit, condition: Reported, mode: str | None = None) -> _Positions:
+    """Truncated data shows only the ages of its window. The model supplies the shares that lie outside it."""
+    if not len(condition.rows) or (mode is not None and fitted.data.truncated_above is not None):
+        return _Positions(np.empty(0), np.empty(0))
+    data = fitted.data.select(condition.rows)
+    steps = nonparametric.estimate(data if mode is None else data.of_mode(mode))
+    times, shares = steps.plotting_positions()
+    if data.truncated:
+        before, by = _failed_by(fitted, condition.at, [steps.given_after, steps.given_by], mode)
+        shares = before + shares * (by - before)
+    kept = style.thinned(len(times), _MOST_DOTS)
+    return _Positions(times[kept], shares[kept])
+
+
+class _Sheet(NamedTuple):
+    """The part of the paper that is shown, as rising `shares`."""
+
+    paper: Paper
+    shares: np.ndarray
+
+    def line(self, times: Any, shares: Any, lane: int, name: str, **look: Any) -> dict[str, Any]:
+        return style.line(times, self.height(shares), style.colour(lane), name, **_tip(shares, lane, name), **look)
+
+    def dots(self, positions: _Positions, lane: int, name: str) -> dict[str, Any]:
+        symbol, (times, shares) = style.SYMBOLS[lane % len(style.SYMBOLS)], positions
+        return style.dots(times, self.height(shares), style.colour(lane), symbol=symbol, **_tip(shares, lane, name))
+
+    def suspensions(self, data: LifeData, lane: int) -> dict[str, Any]:
+        times = np.unique(data.lower[data.survived & (data.lower > 0)])
+        times, foot = times[style.thinned(len(times), _MOST_DOTS)], self.height(self.shares[0])
+        look = {"symbol": "triangle-right-open", "size": 8, "cliponaxis": False, "legendgroup": f"lane {lane}"}
+        tip = "Still running at %{x:,.4~g}<extra></extra>"
+        return style.dots(times, np.full(len(times), foot), style.colour(lane), hovertemplate=tip, **look)
+
+    def height(self, shares: Any) -> np.ndarray:
+        return self.paper.height(np.clip(shares, self.shares[0] / 1e3, 1 - (1 - self.shares[-1]) / 1e3))
+
+
+def _tip(shares: Any, lane: int, name: str) -> dict[str, Any]:
+    template = f"%{{customdata:.3~p}} by %{{x:,.4~g}}<extra>{style.escaped(name)}</extra>"
+    return {"customdata": shares, "hovertemplate": template, "legendgroup": f"lane {lane}"}
+
+
+def _fitted_line(
+    fitted: Fit, condition: Reported, sheet: _Sheet, seen: np.ndarray, level: float, method: str
+) -> tuple[_Positions, dict[str, Any]]:
+    """With its band. A composite life may never reach a share, so it is followed along time instead."""
+    space, colour, group = space_of(fitted), style.colour(condition.lane), {"legendgroup": f"lane {condition.lane}"}
+    quantile = quantity_of(space, Quantile(0.5, condition.at)).over(sheet.shares)
+    if isinstance(fitted.model.family, Population):
+        lives = quantile.values(maxima_of(fitted).working[0])
+        known = np.r_[lives, seen if len(condition.rows) else []]
+        known = known[(known > 0) & (known < np.inf)]
+        times = np.unique(np.r_[np.geomspace(known.min(), known.max(), _POINTS), lives[lives < np.inf][::2]])
+        curve = fitted_curve(fitted, quantity_of(space, Reliability(1.0, condition.at)).over(times), level, method)
+        band = style.band(times, sheet.height(1 - curve.upper), sheet.height(1 - curve.lower), colour, **group)
+        return _Positions(times, 1 - curve.value), band
+    life, lower, upper = fitted_curve(fitted, quantile, level, method)
+    lower, upper = np.clip(
+        [lower, upper], life.min() / 1e4 if sheet.paper.log_time else -life.max() * 1e4, life.max() * 1e4
+    )
+    band = style.band(sheet.paper.height(sheet.shares), lower, upper, colour, **group)
+    return _Positions(life, sheet.shares), band | {"x": band["y"], "y": band["x"]}
+
+
+def _parts(fitted: Fit, condition: Reported, sheet: _Sheet, times: np.ndarray, first_lane: int) -> Iterator[Any]:
+    """Each failure mode as if it acted alone, or each part of a mixture."""
+    space = space_of(fitted)
+    labels = space.family.labels if isinstance(space.family, FamilyOfParts) else ()
+    for lane, label in enumerate(labels[:_MOST_PARTS], first_lane):
+        name = f"{label} alone" if space.modes else f"Part {label} alone"
+        yield sheet.line(times, _failed_by(fitted, condition.at, times, label), lane, name, dash="dash", width=1.5)
+        if label in fitted.data.modes and space.modes:
+            yield sheet.dots(_positions(fitted, condition, label), lane, name)
+
+
+def _b_life(fitted: Fit, target: Quantile, sheet: _Sheet, life: float, left: float) -> dict[str, Any]:
+    top, foot = sheet.paper.height(np.array([target.p, sheet.shares[0]]))
+    name = f"{target.symbol}: {with_unit(chance(life), fitted.data.unit)}"
+    return style.line([left, life, life], [top, top, foot], style.NEUTRAL, name, hover="", dash="dot", width=1.5)
+
+
+def _summary(fitted: Fit, level: float, method: str) -> dict[str, Any]:
+    data, weibull = fitted.data, set(parts_of(fitted.model)) == {"weibull"}
+    values = [
+        f"{name}{_WEIBULL_NAMES.get(name.partition('[')[0], '') * weibull} = {figure(value)}"
+        for name, value in fitted.estimates.items()
+    ]
+    lines = [
+        *(values if len(values) <= _MOST_PARAMETERS else [f"{len(values)} parameters"]),
+        f"{data.failures:,} failed, {data.units - data.failures:,} suspended",
+        "Maximum likelihood",
+        f"{percent(level)} bands: {METHODS[band_method(fitted, method)].title}",
+    ]
+    place = {"x": 0.01, "y": 0.99, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "top"}
+    look = {"align": "left", "showarrow": False, "borderpad": 6, "bgcolor": style.faded(style.NEUTRAL, 0.1)}
+    return place | look | {"text": "<br>".join(map(style.escaped, lines))}
 
 
 @quiet
 def probability(
-    fit: Fit, level: float = 0.95, *, method: str = "profile", conditions: Sequence[str] | None = None
+    fit: Fit,
+    level: float = 0.95,
+    *,
+    method: str = "profile",
+    conditions: Sequence[str] | None = None,
+    b_life: Quantile | None = None,
 ) -> go.Figure:
-    """The data and the fitted line of each condition, with pointwise bands. Points near the line support the family."""
-    shown, space = chosen_conditions(fit, conditions), space_of(fit)
-    # The paper is ruled by the fitted life's own log quantiles: for a log-location-scale family, the usual paper.
-    paper = quantity_of(space, Quantile(0.5, shown[0].at if space.separate else None))
+    """The data and the fitted line of each condition, with pointwise bands. Points near the line support the family.
 
-    def ruled(shares: Any) -> np.ndarray:
-        return paper.over(shares).linked(maxima_of(fit).working[0])
-
+    With a `b_life` to draw in, the plot stands by itself: it is larger, and carries the estimates and the counts.
+    """
+    shown = chosen_conditions(fit, conditions)
     positions = [_positions(fit, condition) for condition in shown]
-    seen = np.concatenate([shares for _, shares in positions])
-    least, most = min(0.05, seen.min(initial=1) / 2), seen.max(initial=0.05)
-    most = min(3 * most, (1 + most) / 2)
-    shares = -np.expm1(-np.geomspace(-np.log1p(-least), -np.log1p(-most), _POINTS))
-    bands, marks, reach = [], [], [times for times, _ in positions]
-    for index, ((label, at, _, lane), (times, failed)) in enumerate(zip(shown, positions, strict=True)):
-        colour, group = style.colour(lane), {"legendgroup": f"lane {lane}"}
+    life = np.nan if b_life is None else float(quantity_of(space_of(fit), b_life).values(maxima_of(fit).working[0]))
+    marked = [b_life.p] if b_life and np.isfinite(life) else []
+    seen = np.concatenate([*(one.shares for one in positions), marked])
+    least, most = min(0.05, seen.min(initial=1) / 2), seen.max(initial=0) or 0.05
+    most = max(min(3 * most, (1 + most) / 2), 10 * least)
+    sheet = _Sheet(paper_of(fit, shown[0].at), -np.expm1(-np.geomspace(-np.log1p(-least), -np.log1p(-most), _POINTS)))
+    bands, marks, reach = [], [], [one.times for one in positions]
+    whole = "All modes" if space_of(fit).modes else space_of(fit).family.title
+    for index, (condition, dots) in enumerate(zip(shown, positions, strict=True)):
+        name, lane = condition.label if fit.model.stress else whole, condition.lane
         with part(index, len(shown)):
-            life, lower, upper = fitted_curve(fit, quantity_of(space, Quantile(0.5, at)).over(shares), level, method)
-        lower, upper = np.clip([lower, upper], life.min() / 1e4, life.max() * 1e4)
-        band = style.band(ruled(shares), lower, upper, colour, **group)
-        bands.append(band | {"x": band["y"], "y": band["x"]})
-        name = label if fit.model.stress else family_of(fit.model).title
-        tip = f"%{{customdata:.3~p}} by %{{x:,.4~g}}<extra>{style.escaped(label)}</extra>"
-        marks.append(style.line(life, ruled(shares), colour, name, customdata=shares, hovertemplate=tip, **group))
-        symbol = style.SYMBOLS[lane % len(style.SYMBOLS)]
-        marks.append(
-            style.dots(times, ruled(failed), colour, symbol=symbol, customdata=failed, hovertemplate=tip, **group)
-        )
-        reach.append(life)
-    times = np.clip(np.concatenate(reach), 1e-300, 1e300)
-    margin = (np.nanmax(times) / np.nanmin(times)) ** 0.06
-    x_axis = style.log_axis(np.nanmin(times) / margin, np.nanmax(times) * margin)
-    x_axis["title"] = style.axis_title("Time", fit.data.unit)
-    y_axis = _share_axis(ruled, least, most)
-    y_axis["title"] = f"Share failed, on {family_of(fit.model).title} paper"
-    return single(Panel(bands + marks, x_axis, y_axis), 440).update_layout(showlegend=True)
+            line, band = _fitted_line(fit, condition, sheet, fit.data.last_seen[condition.rows], level, method)
+        bands.append(band)
+        marks += [sheet.line(*line, lane, name), sheet.dots(dots, lane, name)]
+        if len(condition.rows):
+            marks.append(sheet.suspensions(fit.data.select(condition.rows), lane))
+            reach.append(marks[-1]["x"][-1:])
+        if condition is next((one for one in shown if b_life and one.at == b_life.at), shown[0]):
+            marks += _parts(fit, condition, sheet, line.times, 1 + max(one.lane for one in shown))
+        reach.append(line.times)
+    x_axis = sheet.paper.time_axis(np.concatenate([*reach, [life]]), fit.data.unit)
+    if fit.data.survived.any():
+        marks.append(style.dots([None], [None], style.NEUTRAL, "Suspended", symbol="triangle-right-open"))
+    if b_life and marked:
+        left = x_axis["range"][0]
+        marks.append(_b_life(fit, b_life, sheet, life, 10**left if sheet.paper.log_time else left))
+    chart = single(Panel(bands + marks, x_axis, sheet.paper.share_axis(least, most)), 540 if b_life else 440)
+    return chart.update_layout(showlegend=True, annotations=[_summary(fit, level, method)] if b_life else [])
 
 
 @quiet

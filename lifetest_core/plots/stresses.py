@@ -85,7 +85,8 @@ def life_stress(
         tip = {"customdata": levels, "hovertemplate": f"%{{y:,.4~g}} at %{{customdata:.4~g}}<extra>{title}</extra>"}
         lines.append(style.line(x, life, colour, title, legendgroup=title, **tip))
     marks = [] if relation.steps else _observations(fit, relation, name)
-    lives = np.clip(np.concatenate([trace["y"] for trace in lines + marks]), 1e-300, 1e300)
+    lives = np.concatenate([trace["y"] for trace in lines + marks])
+    lives = np.clip(lives[(lives > 0) & (lives < np.inf)] if np.isfinite(lives).any() else np.ones(1), 1e-300, 1e300)
     margin = (lives.max() / lives.min()) ** 0.12
     ends, at_use = [lives.min() / margin, lives.max() * margin], [relation.transformed(name, relation.use[name])] * 2
     marks.append(style.line(at_use, ends, style.NEUTRAL, "Use level", hover="", dash="dash", width=1.5))
@@ -103,21 +104,24 @@ def stress_profile(fit: Fit) -> go.Figure:
         raise DataError("This model has no stress to draw.")
     ran = [condition for condition in reported_conditions(data, fit.model) if len(condition.rows)]
     panels: list[Panel] = []
-    for name in stress.relations if isinstance(stress, LifeStress) else [""]:
-        traces = []
+    for name in stress.relations if isinstance(stress, LifeStress) else space.stress_names:
+        traces, factor = [], fit.estimates.get(name, 1.0)
         for label, at, rows, lane in ran:
             if isinstance(stress, LifeStress):
                 constant = at if isinstance(at, dict) else stress.use
                 steps = [(t, levels[name]) for t, levels in stress.steps or [(0.0, constant)]]
             elif isinstance(stress, StepStress):
-                steps = [(0.0, 1.0), (stress.change, fit.estimates["factor"])]
+                steps = [(0.0, 1.0), (stress.change, factor)]
             else:
-                steps = [(0.0, 1.0 if at is None else fit.estimates["factor"])]
+                steps = [(0.0, 1.0 if at is None else factor)]
             end = data.last_seen[rows].max()
             x, y = np.array([step for step in steps if step[0] <= end]).T
             look = {"shape": "hv", "showlegend": not panels, "legendgroup": label}
             traces.append(style.line(np.r_[x, end], np.r_[y, y[-1]], style.colour(lane), label, **look))
-        y_axis: dict[str, Any] = {"title": "Fitted acceleration", "rangemode": "tozero"}
+        y_axis: dict[str, Any] = {
+            "title": "Fitted acceleration" + style.escaped(name.removeprefix("factor")),
+            "rangemode": "tozero",
+        }
         if isinstance(stress, LifeStress):
             look = {"dash": "dash", "width": 1.5, "showlegend": not panels}
             use = [stress.use[name]] * 2

@@ -14,7 +14,7 @@ from lifetest_core.models.life import Life
 from lifetest_core.schemes.scheme import NEVER
 
 # More distinct times than these are merged, so that the cost of a resample does not follow the size of a fleet.
-_MOST_EXITS = _MOST_INSPECTIONS = 60
+MOST_EXITS = _MOST_INSPECTIONS = 60
 
 
 def bins_of(columns: Sequence[np.ndarray], weights: np.ndarray, most: int) -> np.ndarray:
@@ -124,7 +124,7 @@ def uniforms(shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
 
 
 def _merged(times: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    bins = bins_of([times], weights, _MOST_EXITS)
+    bins = bins_of([times], weights, MOST_EXITS)
     totals, earliest = np.bincount(bins, weights), np.full(bins.max() + 1, np.inf)
     np.minimum.at(earliest, bins, times)
     return earliest + np.bincount(bins, weights * (times - earliest[bins])) / totals, totals

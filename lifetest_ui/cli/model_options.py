@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from typing import Any
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
@@ -10,6 +11,7 @@ from lifetest_core.families import FAMILIES
 from lifetest_core.formatting import listed
 from lifetest_core.models.life_stress_relations import RELATIONS, TEMPERATURES, LifeStress, header_scale
 from lifetest_core.models.model import Model
+from lifetest_core.models.populations import Defective, Mixture, Modes, Threshold
 from lifetest_core.models.stress_models import EFFECTS, ConstantStress, Groups, StepStress, Stress
 
 # Each stress model's options. Giving the first of them chooses that model.
@@ -20,17 +22,15 @@ _OPTIONS = {
     "step": ("change", "effect"),
     "life": ("relation", "use", "step", "temperature"),
 }
+_POPULATIONS: dict[str, Any] = {"modes": Modes, "mixture": Mixture, "defective": Defective, "threshold": Threshold}
 
 
 def add_to(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("model", "NAME= may be left out where the file has one stress column.").add_argument
-    add(
-        "--family",
-        choices=FAMILIES,
-        default="weibull",
-        metavar="FAMILY",
-        help=f"{', '.join(FAMILIES)} (default: weibull)",
-    )
+    help = f"{', '.join(FAMILIES)} (default: weibull). For a mixture or modes, a list such as weibull,lognormal"
+    add("--family", default="weibull", metavar="FAMILY", help=help)
+    help = "how the units are made up (default: all alike). With modes, --family may be seal=weibull,shaft=lognormal"
+    add("--population", choices=_POPULATIONS, help=help)
     add("--fix", action="append", default=[], metavar="PARAMETER=VALUE", help="hold a parameter; may be repeated")
     add("--stress", choices=_OPTIONS, help="the stress model (default: the one that the options below belong to)")
     add("--shared", action="append", metavar="PARAMETER", help="groups: one that all groups share; may be repeated")
@@ -56,7 +56,18 @@ def model_of(args: argparse.Namespace, data: LifeData) -> Model:
     if stray := [f"--{name.replace('_', '-')}" for name in given if name not in _OPTIONS[kind]]:
         raise DataError(f"The stress model '{kind}' has no use for {listed(stray)}. Choose another with --stress.")
     fixed = {name: _number("--fix", value) for name, value in _pairs("--fix", args.fix, None).items()}
-    return Model(args.family, _stress(kind, args, data), fixed)
+    return Model(_family(args.family, args.population, data), _stress(kind, args, data), fixed)
+
+
+def _family(text: str, population: str | None, data: LifeData) -> Any:
+    if population not in ("modes", "mixture"):
+        return _POPULATIONS[population](text) if population else text
+    names = [name.strip() for name in text.split(",")]
+    if population == "modes" and "=" in text:
+        return Modes(_pairs("--family", names, None))
+    if population == "modes" and data.modes and len(names) == 1:
+        return Modes(text)
+    return _POPULATIONS[population](names * 2 if len(names) == 1 else names)
 
 
 def _stress(kind: str, args: argparse.Namespace, data: LifeData) -> Stress | None:

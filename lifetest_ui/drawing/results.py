@@ -96,10 +96,10 @@ def _draw(block: Block) -> Any:
     return None
 
 
-def view(page: str, views: Iterable[str]) -> str:
+def view(page: str, views: Iterable[str], label: str = "View") -> str:
     """Which of a page's views is shown. Only that one is computed."""
     views = list(views)
-    return widgets.segments("View", f"{page}.view", views[0], "What to show.", views, label_visibility="collapsed")
+    return widgets.segments(label, f"{page}.view", views[0], "What to show.", views, label_visibility="collapsed")
 
 
 def as_python(work: Work, *sections: str) -> None:

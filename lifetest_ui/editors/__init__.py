@@ -3,7 +3,7 @@
 An editor draws all its inputs before it raises DataError for values that make no sense together.
 """
 
-from lifetest_ui.editors.model import family_input, model_input
+from lifetest_ui.editors.model import model_input
 from lifetest_ui.editors.plan import plan_input
 from lifetest_ui.editors.planned_test import PlannedTest, arms_input, arms_of, planned_test_input
 from lifetest_ui.editors.scope import Scope, Start, starts_for
@@ -15,7 +15,6 @@ __all__ = [
     "PlannedTest",
     "arms_input",
     "arms_of",
-    "family_input",
     "model_input",
     "plan_input",
     "starting_truth",

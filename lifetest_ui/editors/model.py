@@ -6,17 +6,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import streamlit as st
-
-from lifetest_core.families import FAMILIES
 from lifetest_core.families.family import Parameter
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model, family_of, stress_of
-from lifetest_core.models.parameter_space import ParameterSpace
+from lifetest_core.models.parameter_space import ParameterSpace, stands_for
 from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress, Stress
-from lifetest_ui.drawing import show
 from lifetest_ui.editors import widgets
 from lifetest_ui.editors.life_stress import life_stress_input
+from lifetest_ui.editors.population import population_input
 from lifetest_ui.editors.scope import Scope
 from lifetest_ui.first_model import likely_use_group
 
@@ -38,25 +35,15 @@ _EFFECTS = {"time": "Speeds up ageing (time effect)", "hazard": "Multiplies the 
 @widgets.editor
 def model_input(key: str, model: Model, scope: Scope, fixing: bool = True) -> Model:
     """`scope` is `Scope.of(data)`, or `Scope.for_planning(...)`. Without `fixing`, no parameter is fixed."""
-    family = family_input(f"{key}.family", model.family)
-    edited = Model(family, _stress_input(f"{key}.stress", model.stress, family, scope))
+    family = population_input(f"{key}.family", model, scope)
+    edited = Model(family, _stress_input(f"{key}.stress", model.stress, Model(family), scope))
     if not fixing:
         return edited
     fixed = _fixed_input(f"{key}.fixed.{family}", (model.fixed or {}) if family == model.family else {}, edited, scope)
     return replace(edited, fixed=fixed)
 
 
-def family_input(key: str, family: str) -> str:
-    titles = {name: entry.title for name, entry in FAMILIES.items()}
-    help = "The distribution of life at use conditions. Weibull is the usual first choice."
-    family = widgets.select("Life distribution", key, family, help, titles)
-    st.markdown(f"$\\displaystyle {FAMILIES[family].formula}$")
-    if FAMILIES[family].unit_note:
-        show.caption(FAMILIES[family].unit_note)
-    return family
-
-
-def _stress_input(key: str, stress: Stress | None, family: str, scope: Scope) -> Stress | None:
+def _stress_input(key: str, stress: Stress | None, plain: Model, scope: Scope) -> Stress | None:
     present = type(stress or Stress()).__name__
     suits = {"Groups": len(scope.groups) > 1, "ConstantStress": len(scope.groups) == 2}
     offered = {
@@ -68,17 +55,18 @@ def _stress_input(key: str, stress: Stress | None, family: str, scope: Scope) ->
     if kind == "LifeStress":
         return life_stress_input(f"{key}.life", stress if isinstance(stress, LifeStress) else None, scope)
     editors: dict[str, Callable[..., Stress]] = {"Groups": _groups, "ConstantStress": _constant, "StepStress": _step}
-    return editors[kind](key, stress, family, scope) if kind in editors else None
+    return editors[kind](key, stress, plain, scope) if kind in editors else None
 
 
-def _groups(key: str, stress: Any, family: str, scope: Scope) -> Groups:
-    names = [parameter.name for parameter in FAMILIES[family].parameters]
-    shared = [name for name in getattr(stress, "shared", ()) if name in names]
+def _groups(key: str, stress: Any, plain: Model, scope: Scope) -> Groups:
+    names = [parameter.name for parameter in family_of(plain, scope.modes or None).parameters]
+    shared = [name for name in getattr(stress, "shared", ()) if any(stands_for(name, own) for own in names)]
+    names = list(dict.fromkeys([*(name.partition("[")[0] for name in names), *names]))
     help = "Parameters that have one value for all groups. Each group has its own value of the others."
     return Groups(widgets.multiselect("Shared parameters", f"{key}.shared", shared, help, names, placeholder="None"))
 
 
-def _constant(key: str, stress: Any, family: str, scope: Scope) -> ConstantStress:
+def _constant(key: str, stress: Any, plain: Model, scope: Scope) -> ConstantStress:
     use = stress.use if isinstance(stress, ConstantStress) else likely_use_group(scope.groups) or "use"
     if scope.groups:
         help = "The group that ran at use conditions. The other one is the accelerated group."
@@ -86,7 +74,7 @@ def _constant(key: str, stress: Any, family: str, scope: Scope) -> ConstantStres
     return ConstantStress(use, _effect(key, stress))
 
 
-def _step(key: str, stress: Any, family: str, scope: Scope) -> StepStress:
+def _step(key: str, stress: Any, plain: Model, scope: Scope) -> StepStress:
     start = stress.change if isinstance(stress, StepStress) else widgets.rounded(0.7 * scope.time_scale)
     help = "Until this time all units run at use conditions, and after it at the raised stress."
     change = 1.0 if scope.designing else scope.time_input("Stress raised at time", f"{key}.change", start, help)
@@ -104,9 +92,10 @@ def _effect(key: str, stress: Any) -> str:
 
 
 def _fixed_input(key: str, fixed: Mapping[str, float], model: Model, scope: Scope) -> dict[str, float]:
-    parameters = {p.name: p for p in (*family_of(model).parameters, *stress_of(model).parameters)}
+    own = (*family_of(model, scope.modes or None).parameters, *stress_of(model).parameters)
+    parameters = {p.name.partition("[")[0]: p for p in family_of(model).parameters} | {p.name: p for p in own}
     if isinstance(model.stress, Groups) and scope.groups:
-        parameters |= ParameterSpace(model, scope.groups).parameters
+        parameters |= ParameterSpace(model, scope.groups, modes=scope.modes or None).parameters
     help = (
         "Hold a parameter at a value that you know from earlier tests. With few failures or none, fixing the shape "
         "is what makes an estimate possible."
@@ -127,4 +116,6 @@ def _fixed_input(key: str, fixed: Mapping[str, float], model: Model, scope: Scop
 def _usual_value(parameter: Parameter, scope: Scope) -> float:
     if isinstance(parameter.time_power, str) or parameter.domain == "real":
         return 1.0
+    if parameter.domain == "share":
+        return 0.5
     return widgets.rounded(scope.time_scale**parameter.time_power)

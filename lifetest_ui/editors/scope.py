@@ -35,11 +35,12 @@ class Scope:
     planned: bool = False
     sliders: bool = False
     designing: bool = False
+    modes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, data: LifeData) -> Scope:
         stresses = {name: (float(levels.min()), float(levels.max())) for name, levels in data.stresses.items()}
-        return cls(float(np.median(data.last_seen)) or 1.0, data.unit, data.groups, stresses)
+        return cls(float(np.median(data.last_seen)) or 1.0, data.unit, data.groups, stresses, modes=data.modes)
 
     @classmethod
     def for_planning(cls, time_scale: float, unit: str = "", sliders: bool = True) -> Scope:
@@ -50,7 +51,9 @@ class Scope:
         if self.sliders:
             # Whole decades would be too coarse, and the exact scale would move the handle at every change.
             centre = 2.0 ** round(math.log2(self.time_scale))
-            return widgets.dial(label, key, value, help, widgets.log_stops(*(centre * end for end in _TIME_RANGE)))
+            return widgets.dial(
+                label, key, value, help, widgets.log_stops(*(centre * end for end in _TIME_RANGE)), typed=(1e-300, None)
+            )
         return widgets.number_input(label, key, value, help, least=0.0)
 
     def units_input(self, label: str, key: str, value: int, least: int = 1) -> int:
@@ -65,7 +68,7 @@ class Scope:
         if most - least <= 1000:
             return widgets.slider(label, key, value, help, least, max(least, most))
         stops = {*range(least, 100), *map(int, widgets.log_stops(max(least, 100), min(most, max(2000, value))))}
-        return min(most, int(widgets.dial(label, key, value, help, sorted(stops))))
+        return min(most, int(widgets.dial(label, key, value, help, sorted(stops), typed=(least, most))))
 
 
 class Start(NamedTuple):

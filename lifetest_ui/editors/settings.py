@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -20,12 +19,13 @@ from lifetest_ui.visitor import state
 
 PERCENTS = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, *range(1, 10), *range(10, 100, 5), 99)
 _LEVELS = (*range(50, 80, 5), *range(80, 100), 97.5, 99.5, 99.9)
-_WIDTH = 150
+_WIDTH, _DIAL_WIDTH = 150, 230
+_SHARE_DIAL: dict[str, Any] = {"typed": (1e-6, 99.9999), "width": _DIAL_WIDTH}
 _SIDES = {
     "both": "Both limits",
-    "cautious": "The cautious side only",
-    "lower": "Lower bound only",
-    "upper": "Upper bound only",
+    "cautious": "Cautious bound",
+    "lower": "Lower bound",
+    "upper": "Upper bound",
 }
 
 
@@ -53,21 +53,25 @@ def _choose_share(share: float) -> None:
 def b_life(work: Work) -> None:
     help = "A B-life is the time by which this percentage of units fail: 10 gives the B10 life, and 50 the median."
     present = as_percent(work.share)
-    if (left := widgets.dial("B-life (% failed)", "settings.share", present, help, PERCENTS, width=_WIDTH)) != present:
+    if (left := widgets.dial("B-life (% failed)", "settings.share", present, help, PERCENTS, **_SHARE_DIAL)) != present:
         _choose_share(as_share(left))
 
 
 def level() -> None:
-    help = "How sure the intervals and bands are meant to be. Type any other level under More."
+    help = "How sure the intervals and bands are meant to be."
     present = as_percent(state.current().settings.level)
-    state.update(level=as_share(widgets.dial("Level (%)", "settings.level", present, help, _LEVELS, width=_WIDTH)))
+    state.update(
+        level=as_share(
+            widgets.dial("Level (%)", "settings.level", present, help, _LEVELS, typed=(1, 99.9999), width=_DIAL_WIDTH)
+        )
+    )
 
 
 def mission_time(work: Work) -> None:
     help = "Reliability R(t) and hazard h(t) are given at this time, such as the length of a mission or a warranty."
     label = titled("Reliability at time", work.data.unit)
     if (
-        time := widgets.number_input(label, "settings.time", work.mission_time, help, least=0, width=_WIDTH + 50)
+        time := widgets.number_input(label, "settings.time", work.mission_time, help, least=0, width=_WIDTH + 30)
     ) != work.mission_time:
         state.update(mission_time=time)
 
@@ -85,47 +89,33 @@ def method() -> None:
     titles = {name: one.title for name, one in METHODS.items()}
     help = "How confidence intervals are found. Automatic calibrates them by simulation unless failures are many."
     state.update(
-        method=widgets.select(
-            "Interval method", "settings.method", state.current().settings.method, help, titles, width=_WIDTH + 20
-        )
+        method=widgets.select("Interval method", "settings.method", state.current().settings.method, help, titles)
     )
 
 
-def _choose_level(level: float) -> None:
-    state.update(level=level)
+def side() -> None:
+    help = (
+        "One bound is tighter than the same end of an interval. The cautious side answers 'at least how good?': "
+        "it is the lower one for a life or a reliability, and the upper one for a hazard or a count of failures."
+    )
+    state.update(
+        side=widgets.select("Sides", "settings.side", state.current().settings.side, help, _SIDES, width=_WIDTH)
+    )
 
 
-def _typed(name: str, value: float, choose: Callable[[float], None], label: str, help: str, least: float) -> None:
-    """From a callback, so that a slider for the same value follows at once although it is drawn first."""
-    key = f"settings.typed.{name}"
-
-    def changed() -> None:
-        if (typed := st.session_state[key]) is not None:
-            choose(as_share(typed))
-
-    widgets.number_input(label, key, as_percent(value), help, least, 99.9999, on_change=changed)
-
-
-def more(work: Work, curves: bool = False) -> None:
+def more(work: Work, curves: bool = False, with_method: bool = False) -> None:
     with st.popover("More", icon=":material/settings:"):
-        settings = state.current().settings
-        help = (
-            "One bound is tighter than the same end of an interval. The cautious side answers 'at least how good?': "
-            "it is the lower one for a life or a reliability, and the upper one for a hazard or a count of failures."
-        )
-        side = widgets.select("Sides", "settings.side", settings.side, help, _SIDES)
-        left, right = st.columns(2)
+        if with_method:
+            method()
+        settings, (left, right) = state.current().settings, st.columns(2)
         with left:
-            _typed("level", settings.level, _choose_level, "Exact level (%)", "Any level from 1 to 99.9999.", 1)
             help = "For the bootstrap and calibrated methods. More make the limits steadier, and take longer."
             most = input_limits.MAX_REPLICATES
             size = widgets.whole_input("Resamples", "settings.size", settings.replicates, help, FEWEST_RESAMPLES, most)
         with right:
-            help = "Any percentage from 0.000001 to 99.9999."
-            _typed("share", results.present_work().share, _choose_share, "Exact B-life (%)", help, 1e-6)
             help = "The same seed always gives the same results. Try another to see how much is simulation noise."
             seed = widgets.whole_input("Seed", "settings.seed", settings.seed, help, 0, input_limits.MAX_SEED)
-        state.update(side=side, replicates=size, seed=seed)
+        state.update(replicates=size, seed=seed)
         if curves:
             _curve_options(work)
 
@@ -156,10 +146,9 @@ def row(work: Work, *, with_method: bool = False, with_condition: bool = True, c
     with bar():
         b_life(work)
         level()
+        side()
         mission_time(work)
         if with_condition:
             condition(work)
-        if with_method:
-            method()
-        more(work, curves)
+        more(work, curves, with_method)
     return results.present_work()

@@ -9,7 +9,8 @@ Other keywords go to the Streamlit widget. Build keys as "page.part.name", so th
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -24,6 +25,7 @@ P = ParamSpec("P")
 # About 3% apart, and all round numbers.
 _MANTISSAS = (*range(100, 200, 5), *range(200, 500, 10), *range(500, 1000, 25))
 _LARGEST_WHOLE = 2**53 - 1
+_BOX_WIDTH = 76
 
 
 class _Kept(NamedTuple):
@@ -145,25 +147,52 @@ def whole_input(label: str, key: str, value: int, help: str, least: int, most: i
     return _drawn(st.number_input, label, key, value, help, lambda held: int(_within(held, least, most)), **options)
 
 
+@contextmanager
+def _with_box(label: str, key: str, kind: type, least: Any, most: Any, width: Any) -> Iterator[None]:
+    """Round a slider: draws a box beside it, in which its value can be typed."""
+    box = f"{key}.box"
+
+    def move_slider() -> None:
+        if st.session_state[box] is not None:
+            st.session_state[key] = st.session_state[box]
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="small", width=width, wrap=False):
+        yield
+        least, most = (None if end is None else kind(end) for end in (least, most))
+        if st.session_state.get(box) != (shown := kind(_within(_store()[key].value, least, most))):
+            st.session_state[box] = shown
+        look: dict[str, Any] = {"format": "%g" if kind is float else None, "label_visibility": "collapsed"}
+        st.number_input(
+            escaped(f"Type: {label}"), least, most, key=box, on_change=move_slider, width=_BOX_WIDTH, **look
+        )
+
+
 def slider(label: str, key: str, value: T, help: str, least: T, most: T, **options: Any) -> T:
     """Evenly spaced: whole numbers if the bounds are ints, and floats otherwise."""
     if least == most:
         return dial(label, key, least, help, [least], **options)  # type: ignore[arg-type, list-item, return-value]
     kind: Any = type(least)
-    options = {"min_value": least, "max_value": most} | options
-    return _drawn(st.slider, label, key, value, help, lambda held: kind(_within(held, least, most)), **options)
+    with _with_box(label, key, kind, least, most, options.pop("width", "stretch")):
+        options = {"min_value": least, "max_value": most} | options
+        return _drawn(st.slider, label, key, value, help, lambda held: kind(_within(held, least, most)), **options)
 
 
 def dial(label: str, key: str, value: float, help: str, stops: Sequence[float], **options: Any) -> float:
-    """A slider over any `stops`, such as those of `log_stops`. The present value is always among them."""
+    """A slider over any `stops`, such as those of `log_stops`. The present value is always among them.
+
+    `typed` is the least and the most that can be typed, where None is no limit: by default, the range of the stops.
+    """
     options.pop("step", None)
     if len(stops) == 1:
         st.select_slider(escaped(label), [plain(stops[0]), ""], key=f"{key}.only", help=escaped(help), disabled=True)
         return stops[0]
     present = _present(key, value, options.get("follow", True))
     by_label = {plain(stop): stop for stop in (*stops, present)}
-    options = {"options": sorted(by_label.values()), "format_func": plain} | options
-    return _drawn(st.select_slider, label, key, value, help, **options)
+    least, most = options.pop("typed", (min(*stops, present), max(*stops, present)))
+    kind = int if all(isinstance(stop, int) for stop in stops) else float
+    with _with_box(label, key, kind, least, most, options.pop("width", "stretch")):
+        options = {"options": sorted(by_label.values()), "format_func": plain} | options
+        return _drawn(st.select_slider, label, key, value, help, **options)
 
 
 def log_stops(least: float, most: float) -> list[float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,8 +32,8 @@ class Interval:
     def length(self) -> float:
         return self.upper - self.lower if self.upper > self.lower else 0.0
 
-    def describe(self) -> str:
-        low, high = chance(self.lower), chance(self.upper)
+    def describe(self, write: Callable[[float], str] = chance) -> str:
+        low, high = write(self.lower), write(self.upper)
         ends = {"both": f"interval {low} to {high}", "lower": f"lower bound {low}", "upper": f"upper bound {high}"}
         return f"{percent(self.level)} {ends[self.side]}"
 

@@ -204,6 +204,6 @@ class Likelihood:
         return working[..., unitless].max(axis=-1, initial=0) > LARGEST_EXPONENT
 
     def derivatives(self, x: np.ndarray, members: np.ndarray) -> Derivatives:
-        """The same in the chart's coordinates."""
+        """The same in the search's coordinates."""
         place = self.coordinates.at(x)
         return place.in_coordinates(self.working_derivatives(place.working, members))

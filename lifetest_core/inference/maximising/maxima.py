@@ -23,7 +23,7 @@ _SAME_HEIGHT, _HOPELESS = 1e-3, 30.0  # differences of log-likelihood
 
 @dataclass(frozen=True)
 class Maxima:
-    """`x` and `spread`, its covariance, are in the chart's coordinates. Only members that are `found` count.
+    """`x` and `spread`, its covariance, are in the search's coordinates. Only members that are `found` count.
 
     `searches` holds where every start ended, if this is one data set searched from several.
     """

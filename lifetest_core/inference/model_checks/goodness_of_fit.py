@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
 from lifetest_core.autodiff import log1mexp, quiet
+from lifetest_core.data.lifedata import LifeData
+from lifetest_core.formatting import figure
 from lifetest_core.inference.fit import REPLICATES, Fit, maxima_of, resamples_of
+from lifetest_core.inference.fit import fit as fitted
 from lifetest_core.inference.intervals.methods import FEWEST_RESAMPLES
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.model_checks.residuals import pooled_residuals
 from lifetest_core.progress import part
+from lifetest_core.schemes.undeclared_plan import MOST_EXITS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 TESTS = ("Kolmogorov-Smirnov", "Anderson-Darling")
+_THIN_TAIL = 0.02
 
 
 def distances(maxima: Maxima) -> np.ndarray:
@@ -44,6 +50,20 @@ def distances(maxima: Maxima) -> np.ndarray:
     return np.array([largest, count.sum(axis=1) * weighted])
 
 
+def _without_thin_tail(data: LifeData) -> LifeData:
+    """A fleet of many ages as it stood before its oldest few units.
+
+    One failure among the handful at risk there makes the curve leap, and would drown what all the others say.
+    """
+    if data.plan is not None or data.truncated or len(np.unique(data.lower[data.survived])) <= MOST_EXITS:
+        return data
+    end = np.quantile(data.last_seen, 1 - _THIN_TAIL, weights=data.count, method="inverted_cdf")
+    if not (beyond := data.lower > end).any():
+        return data
+    mode = None if data.mode is None else np.where(beyond, -1, data.mode)
+    return replace(data, lower=np.minimum(data.lower, end), upper=np.where(beyond, np.inf, data.upper), mode=mode)
+
+
 @quiet
 def goodness_of_fit(fit: Fit, replicates: int = REPLICATES, seed: int = 0) -> pd.DataFrame:
     """A row for each test: test, statistic, p_value and note. A p-value that cannot be had is NaN.
@@ -52,8 +72,13 @@ def goodness_of_fit(fit: Fit, replicates: int = REPLICATES, seed: int = 0) -> pd
     """
     import pandas as pd
 
-    data, observed = fit.data, distances(maxima_of(fit))[:, 0]
-    chances, note = _bootstrap_chances(fit, observed, replicates, seed)
+    data, trimmed = fit.data, _without_thin_tail(fit.data)
+    tested = fit if trimmed is data else fitted(trimmed, fit.model)
+    observed = distances(maxima_of(tested))[:, 0]
+    chances, note = _bootstrap_chances(tested, observed, replicates, seed)
+    note += f" Ages beyond {figure(trimmed.last_seen.max())} are left out: too few units reached them." * (
+        tested is not fit
+    )
     rows = [(*row, note) for row in zip(TESTS, observed, chances, strict=True)]
     if data.exact.all():
         classical = float(special.kolmogorov(np.sqrt(data.units) * observed[0]))

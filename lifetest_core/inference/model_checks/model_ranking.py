@@ -8,18 +8,19 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import TYPE_CHECKING
 
+from lifetest_core.autodiff import quiet
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
-from lifetest_core.families import FAMILIES
-from lifetest_core.families.family import Family
+from lifetest_core.families import FAMILIES, family_name
 from lifetest_core.formatting import listed
-from lifetest_core.inference.fit import Fit, fit, likelihood_of, space_of
+from lifetest_core.inference.fit import Fit, fit, likelihood_of, maxima_of, space_of
 from lifetest_core.inference.fit_notes import unit_notes
 from lifetest_core.inference.maximising.why_no_estimate import check_temperature_scale
-from lifetest_core.input_limits import one_of
+from lifetest_core.inference.model_checks.goodness_of_fit import distances
 from lifetest_core.models.life_stress_relations import RELATIONS, LifeStress, header_scale
-from lifetest_core.models.model import Model, family_of, stress_of
-from lifetest_core.models.stress_models import Groups
+from lifetest_core.models.model import Model, family_of
+from lifetest_core.models.populations import Population
+from lifetest_core.models.related_models import parts_of, with_family
 from lifetest_core.progress import part
 
 if TYPE_CHECKING:
@@ -27,44 +28,34 @@ if TYPE_CHECKING:
 
 CLOSE = 2.0  # a smaller gap in AIC, AICc or BIC is no evidence
 _MOST_RELATIONS = 16
-_COLUMNS = ["family", "parameters", "loglik", "aic", "aicc", "bic", "note"]
+_COLUMNS = ["family", "parameters", "loglik", "aic", "aicc", "bic", "note", "ks"]
 
 
-def _sets_the_scale(family: Family) -> dict[str, bool]:
-    """For each parameter. In a family that has no scale, the last parameter stands in for one."""
-    roles = {parameter.name: bool(parameter.time_power) for parameter in family.parameters}
-    return roles if any(roles.values()) else roles | {family.parameters[-1].name: True}
+def variants_of(model: Model, families: Sequence[str] | None = None) -> dict[str, Model]:
+    """The model in each family, by the family's name. By default it is among them, if need be under its title.
 
-
-def with_family(model: Model, family: str) -> Model:
-    """The nearest model in another family. Groups that shared a shape, or a scale, share the new one's."""
-    if one_of("family", family, FAMILIES) == model.family:
-        return model
-    stress = model.stress
-    if isinstance(stress, Groups):
-        old, new = _sets_the_scale(family_of(model)), _sets_the_scale(FAMILIES[family])
-        shared = [name for name, role in new.items() if role in {old[name] for name in stress.shared}]
-        if len(set(stress.shared)) == len(old):
-            shared = list(new)
-        elif len(shared) == len(new):  # the groups must still be able to differ
-            shared = []
-        stress = Groups(shared)
-    of_stress = {parameter.name for parameter in stress_of(model).parameters}
-    return Model(family, stress, {name: value for name, value in (model.fixed or {}).items() if name in of_stress})
+    The parts of a composite life are tried in the usual families only, since the rest have too many peaks.
+    """
+    if families is not None:
+        names = map(family_name, [families] if isinstance(families, str) else families)
+        return {name: with_family(model, name) for name in names}
+    usual = [name for name, family in FAMILIES.items() if family.location_scale or name in parts_of(model)]
+    variants = variants_of(model, usual if isinstance(model.family, Population) else list(FAMILIES))
+    return variants if model in variants.values() else {family_of(model).title: model} | variants
 
 
 def fit_families(data: LifeData, model: Model, families: Sequence[str] | None = None) -> dict[str, Fit | str]:
-    """The fit of each family, or the reason why it has none."""
+    """The fit of each of `variants_of`, or the reason why it has none."""
     likelihood_of(data, model)  # a model that does not suit the data is the caller's mistake, in any family
     check_temperature_scale(model)
-    names = list(FAMILIES if families is None else [families] if isinstance(families, str) else families)
+    variants = variants_of(model, families)
     found: dict[str, Fit | str] = {}
-    for index, variant in enumerate([with_family(model, name) for name in names]):
-        with part(index, len(names)):
+    for index, (name, variant) in enumerate(variants.items()):
+        with part(index, len(variants)):
             try:
-                found[variant.family] = fit(data, variant)
+                found[name] = fit(data, variant)
             except (NoEstimateError, DataError) as error:
-                found[variant.family] = str(error)
+                found[name] = str(error)
     return found
 
 
@@ -104,6 +95,7 @@ def _note(fitted: Fit) -> str:
     return " ".join([*edge, *unit_notes(space_of(fitted))])
 
 
+@quiet
 def ranking(fits: dict[str, Fit | str]) -> pd.DataFrame:
     import pandas as pd
 
@@ -115,6 +107,7 @@ def ranking(fits: dict[str, Fit | str]) -> pd.DataFrame:
             "parameters": len(space_of(one).free),
             **{measure: getattr(one, measure) for measure in ("loglik", "aic", "aicc", "bic")},
             "note": _note(one),
+            "ks": distances(maxima_of(one))[0, 0],
         }
         for name, one in fits.items()
     ]
@@ -123,7 +116,7 @@ def ranking(fits: dict[str, Fit | str]) -> pd.DataFrame:
 
 
 def compare(data: LifeData, model: Model | None = None, families: Sequence[str] | None = None) -> pd.DataFrame:
-    """A row for each family, best AIC first: family, parameters, loglik, aic, aicc, bic and note.
+    """A row for each family, best AIC first: family, parameters, loglik, aic, aicc, bic, note and ks, the KS distance.
 
     `model` gives the stress model. A family without an estimate comes last, with NaN and the reason in its note.
     """

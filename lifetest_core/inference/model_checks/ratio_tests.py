@@ -17,6 +17,8 @@ from lifetest_core.inference.fit import Fit, fit, space_of
 from lifetest_core.input_limits import MAX_GROUPS
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model, family_of
+from lifetest_core.models.parameter_space import stands_for
+from lifetest_core.models.populations import Population
 from lifetest_core.models.reported_conditions import Reported, reported_conditions, tested_levels
 from lifetest_core.models.stress_models import ConstantStress, Groups
 from lifetest_core.progress import part
@@ -55,7 +57,7 @@ def _sharing(fitted: Fit, narrow: list[str], wide: list[str]) -> _Gain:
 def _departures(stress: LifeStress, levels: list[dict[str, float]], free: list[str]) -> list[int]:
     """The levels that need a shift of their own before every level can have any life."""
     columns = [np.ones(len(levels))]
-    for name in (name for name in stress.relations if f"slope[{name}]" in free):
+    for name in (name for name in stress.relations if any(stands_for(f"slope[{name}]", n) for n in free)):
         x = np.array([stress.transformed(name, level[name]) for level in levels])
         columns.append((x - x.mean()) / (np.ptp(x) or 1))
     chosen, rank = [], np.linalg.matrix_rank(np.array(columns), 1e-9)
@@ -143,7 +145,7 @@ def _hypotheses(fitted: Fit) -> Iterator[tuple[str, Callable[[], _Gain]]]:
     stress, names = space.stress, [parameter.name for parameter in space.family.parameters]
     slopes = [name for name in space.stress_names if name in space.free]
     if isinstance(stress, Groups) and len(space.groups) > 1:
-        shared = list(stress.shared)
+        shared = [name for name in names if any(stands_for(general, name) for general in stress.shared)]
         for name in (name for name in names if name not in (fitted.model.fixed or {})):
             others = [other for other in shared if other != name]
             yield f"The groups share {name}", partial(_sharing, fitted, [*others, name], others)
@@ -152,13 +154,14 @@ def _hypotheses(fitted: Fit) -> Iterator[tuple[str, Callable[[], _Gain]]]:
     elif isinstance(stress, LifeStress):
         if slopes:
             yield "No acceleration", partial(_holding, fitted, dict.fromkeys(slopes, 0.0))
-        for name in slopes if len(slopes) > 1 else ():
-            yield f"No acceleration by {name[len('slope[') : -1]}", partial(_holding, fitted, {name: 0.0})
+        for name in stress.relations if len(stress.relations) > 1 else ():
+            if own := [slope for slope in slopes if stands_for(f"slope[{name}]", slope)]:
+                yield f"No acceleration by {name}", partial(_holding, fitted, dict.fromkeys(own, 0.0))
         yield RELATION_FITS, partial(_lack_of_fit, fitted, stress)
     elif slopes:
-        yield "No acceleration", partial(_holding, fitted, {"factor": 1.0})
+        yield "No acceleration", partial(_holding, fitted, dict.fromkeys(slopes, 1.0))
     constant = isinstance(stress, ConstantStress) or (isinstance(stress, LifeStress) and not stress.steps)
-    if constant and stress.effect == "time" and len(names) > 1:
+    if constant and stress.effect == "time" and len(names) > 1 and not isinstance(fitted.model.family, Population):
         yield COMMON_SHAPE, partial(_common_shape, fitted)
 
 

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from lifetest_core.families import FAMILIES
 from lifetest_core.formatting import chance, listed, percent
 from lifetest_core.inference.fit import Fit
 from lifetest_core.inference.intervals.confidence_bands import band_method
@@ -14,6 +13,7 @@ from lifetest_core.inference.model_checks import model_ranking
 from lifetest_core.inference.model_checks.goodness_of_fit import goodness_of_fit
 from lifetest_core.inference.model_checks.model_ranking import CLOSE, can_be_proposed, relations_title
 from lifetest_core.inference.model_checks.ratio_tests import likelihood_ratio_tests
+from lifetest_core.models.model import family_of
 from lifetest_core.plots.probability import probability
 from lifetest_core.results.blocks import (
     Answer,
@@ -28,7 +28,7 @@ from lifetest_core.results.blocks import (
     two_decimals,
 )
 from lifetest_core.results.interval_tables import attempted
-from lifetest_core.results.sections import cautions
+from lifetest_core.results.sections import cautions, populations
 from lifetest_core.results.sections.fit import drawn_conditions
 from lifetest_core.results.shared_results import Choices, Work
 from lifetest_core.saving.model_encoding import python_source
@@ -80,11 +80,11 @@ def answer(work: Work) -> Iterator[Block]:
     if not fits:
         yield Notes([f"No family that is free of the time unit has an estimate. {work.no_estimate}"], serious=True)
         return
-    best, own = getattr(fits[0], criterion), FAMILIES[work.model.family].title
+    best, own = getattr(fits[0], criterion), family_of(work.model).title
     if math.isinf(best):
         yield Notes([f"There are too few units for {CRITERIA[criterion]}."], serious=True)
         return
-    yield Answer(_verdict(work, fits, [FAMILIES[one.model.family].title for one in fits]))
+    yield Answer(_verdict(work, fits, [family_of(one.model).title for one in fits]))
     if work.no_estimate:
         yield Caption(f"Your model, {own}, has no estimate.")
     elif fits[0].model.family == work.model.family:
@@ -130,14 +130,16 @@ def relations(work: Work) -> Iterator[Block]:
         "Relations", frame_of(rows), dict.fromkeys(["Log-likelihood", CRITERIA[criterion], behind], two_decimals)
     )
     yield Caption(
-        f"Each with the {FAMILIES[work.model.family].title} family. Only relations that suit the stress's unit are "
+        f"Each with the {family_of(work.model).title} family. Only relations that suit the stress's unit are "
         f"tried. Where the data cannot choose, the physics of failure must."
     )
 
 
 def ranking(work: Work) -> Iterator[Block]:
     criterion, fits = criterion_of(work), _all_fits(work)
-    table = model_ranking.ranking(fits).sort_values(criterion, kind="stable")
+    table = work.run("Ranking", model_ranking.ranking, fits).sort_values(criterion, kind="stable")
+    models = model_ranking.variants_of(work.model)
+    titles = {name: family_of(model).title + " (yours)" * (model == work.model) for name, model in models.items()}
     failed, table = table[table["aic"].isna()], table.dropna(subset="aic")
     if len(table):
         behind = f"Behind, by {CRITERIA[criterion]}"
@@ -145,12 +147,17 @@ def ranking(work: Work) -> Iterator[Block]:
         ranked = table["family"].map(lambda name: can_be_proposed(found[name]))
         table[behind] = (table[criterion] - table[criterion][ranked].min()).where(ranked)
         table[work.title(work.b_life)] = [attempted(found[name].estimate, work.b_life)[0] for name in table["family"]]
-        table["family"] = [FAMILIES[name].title + " (yours)" * (name == work.model.family) for name in table["family"]]
+        table["family"] = table["family"].map(titles)
         unranked, table = (
             list(table["family"][~ranked]),
             table.loc[ranked.sort_values(ascending=False, kind="stable").index],
         )
-        names = {"family": "Family", "parameters": "Parameters", "loglik": "Log-likelihood"} | CRITERIA
+        names = {
+            "family": "Family",
+            "parameters": "Parameters",
+            "loglik": "Log-likelihood",
+            "ks": "KS distance",
+        } | CRITERIA
         formats = dict.fromkeys(["Log-likelihood", *CRITERIA.values(), behind], two_decimals)
         yield Table("Families", table.drop(columns="note").rename(columns=names), formats)
         yield Caption(
@@ -158,13 +165,13 @@ def ranking(work: Work) -> Iterator[Block]:
             + f" Not ranked, since the fit changes with the time unit: {listed(unranked)}." * bool(unranked)
         )
     reasons = failed.groupby("note", sort=False)["family"] if len(table) else ()
-    yield Notes([f"{listed(FAMILIES[name].title for name in names)}: no estimate. {why}" for why, names in reasons])
+    yield Notes([f"{listed(titles[name] for name in names)}: no estimate. {why}" for why, names in reasons])
 
 
 def papers(work: Work, fits: Sequence[Fit], name: str = "paper") -> Iterator[Block]:
     figures, level = {}, work.settings.level
     for one in fits:
-        title = FAMILIES[one.model.family].title
+        title = family_of(one.model).title
         options = {"method": band_method(one, work.settings.method), "conditions": drawn_conditions(work)}
         figures[f"{title} {name}"] = work.run("Drawing", probability, one, level, **options)
     yield Charts(figures)
@@ -182,7 +189,7 @@ def leading_papers(work: Work) -> Iterator[Block]:
 
 def goodness(work: Work) -> Iterator[Block]:
     table = work.later("Testing the fit", goodness_of_fit, work.fit, work.settings.replicates, work.settings.seed)
-    lowest, title = table["p_value"][:2].min(), FAMILIES[work.model.family].title
+    lowest, title = table["p_value"][:2].min(), family_of(work.model).title
     yield Heading(f"Does {title} fit?")
     names = {"test": "Test", "statistic": "Statistic", "p_value": "p-value", "note": "Note"}
     yield Table("Goodness of fit", table.rename(columns=names), {"p-value": p_value})
@@ -209,7 +216,7 @@ def ratio_tests(work: Work) -> Iterator[Block]:
     yield Caption("The p-values use the chi-squared approximation, which rejects too readily if failures are few.")
 
 
-PARTS = (answer, checks, ranking, relations, leading_papers, goodness, ratio_tests)
+PARTS = (answer, checks, ranking, relations, populations.tests, leading_papers, goodness, ratio_tests)
 
 
 def script(work: Work) -> list[str]:
@@ -217,6 +224,7 @@ def script(work: Work) -> list[str]:
         "fit = lt.fit(data, model)",
         f"print(lt.goodness_of_fit(fit, replicates={work.settings.replicates}, seed={work.settings.seed}).to_string())",
         "print(lt.likelihood_ratio_tests(fit).to_string())",
+        f"print(lt.population_tests(fit, {populations.replicates_of(work)}, seed={work.settings.seed}).to_string())",
     ]
     others = [f"print(lt.fit(data, {python_source(one.model)}))" for one in ranked_relations(work)]
     return ["print(lt.compare(data, model).to_string())", *others, *([] if work.no_estimate else tests)]

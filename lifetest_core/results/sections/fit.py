@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from lifetest_core.bayes.posterior import Posterior
 from lifetest_core.caution_checks.extrapolation import outside
@@ -13,11 +14,14 @@ from lifetest_core.inference.fit import Fit, method_used
 from lifetest_core.inference.intervals.confidence_bands import band_method
 from lifetest_core.inference.intervals.methods import METHODS
 from lifetest_core.inference.intervals.weibayes import weibayes
+from lifetest_core.models.populations import Defective
 from lifetest_core.models.targets import Mean, Quantile, Reliability, Target
+from lifetest_core.plots.contours import contours as contour_plot
 from lifetest_core.plots.curves import KINDS, MOST_CONDITIONS, curves
+from lifetest_core.plots.probability import probability
 from lifetest_core.results import interval_tables
 from lifetest_core.results.blocks import Answer, Block, Caption, Charts, Heading, Notes, Table, frame_of, two_decimals
-from lifetest_core.results.sections import cautions
+from lifetest_core.results.sections import cautions, populations
 from lifetest_core.results.shared_results import Choices, Work
 from lifetest_core.saving.model_encoding import python_source
 
@@ -44,11 +48,15 @@ def answer(work: Work) -> Iterator[Block]:
     if math.isnan(life.estimate):
         yield Notes(life.notes, serious=True)
         return
-    yield Answer(
-        work.opening(
-            interval_tables.sentence(f"{percent(work.share)} fail by {work.time(life.estimate)}", life.described())
+    claim = f"{percent(work.share)} fail by {work.time(life.estimate)}"
+    if isinstance(work.model.family, Defective) and work.fit.status != "boundary":
+        yield Answer(work.opening(populations.defective_sentence(work)))
+        never = f"The others never fail, so {percent(work.share)} is never reached."
+        yield Caption(
+            never if math.isinf(life.estimate) else interval_tables.sentence(f"Of all units, {claim}", life.described())
         )
-    )
+    else:
+        yield Answer(work.opening(interval_tables.sentence(claim, life.described())))
 
 
 def moved_share(work: Work) -> Iterator[Block]:
@@ -61,10 +69,38 @@ def method_title(work: Work) -> str:
     return METHODS[method_used(work.fit, work.settings.method)].title
 
 
+def _calibration_remark(work: Work) -> str:
+    calibrated = method_used(work.fit, work.settings.method) == "calibrated"
+    return " Unlike the limits in the text and the tables, they are not calibrated." * calibrated
+
+
+def paper(work: Work) -> Iterator[Block]:
+    level, method = work.settings.level, band_method(work.fit, work.settings.method)
+    options = {"method": method, "conditions": drawn_conditions(work), "b_life": work.b_life}
+    yield Charts({"probability plot": work.run("Drawing", probability, work.fit, level, **options)})
+    yield Caption(
+        "Points near the line support the model. The bands are two-sided, and hold for the line at each point."
+        + _calibration_remark(work)
+        + " The data is truncated, so the model supplies the share that failed unseen." * work.data.truncated
+    )
+
+
+def contours(work: Work) -> Iterator[Block]:
+    level = work.settings.level
+    yield Charts({"contours": work.run("Drawing", contour_plot, work.fit, level, conditions=drawn_conditions(work))})
+    yield Caption(
+        f"Each outline holds the pairs of parameters that the data allows at {percent(level)}, by the likelihood ratio."
+        + " Each group is fitted by itself, if it has the failures. Outlines that do not meet show a clear difference; "
+        "for those that do, see the tests on the Compare page." * bool(work.model.stress)
+    )
+
+
 def curve_charts(work: Work, result: Fit | Posterior, kinds: Sequence[str]) -> Iterator[Block]:
     level, frequentist = work.settings.level, isinstance(result, Fit)
     method = band_method(result, work.settings.method) if isinstance(result, Fit) else "profile"
-    options = {
+    options: dict[str, Any] = {
+        "until": work.mission_time,
+        "beside": None if frequentist or work.no_estimate else work.fit,
         "method": method,
         "conditions": drawn_conditions(work),
         "log_time": TIME_AXES.get(work.choices(FitChoices).time_axis),
@@ -74,13 +110,12 @@ def curve_charts(work: Work, result: Fit | Posterior, kinds: Sequence[str]) -> I
     for start in range(0, len(kinds), 2):  # a row at a time, so that the first shows while the next is worked out
         row = kinds[start : start + 2]
         yield Charts({f"{name} {k}": work.run("Drawing curves", curves, result, k, level, **options) for k in row})
-    calibrated = isinstance(result, Fit) and method_used(result, work.settings.method) == "calibrated"
     band = (
         f"confidence bands ({METHODS[method].title})" if frequentist else "credible bands around the posterior median"
     )
     yield Caption(
         f"Shaded: two-sided {percent(level)} {band}. They hold at each time, not for the whole curve at once."
-        + " Unlike the limits in the text and the tables, they are not calibrated." * calibrated
+        + (_calibration_remark(work) if frequentist else "")
     )
 
 
@@ -160,7 +195,8 @@ def without_estimate(work: Work) -> Iterator[Block]:
         yield from lower_bounds(work)
 
 
-PARTS = (answer, without_estimate, moved_share, cautions.of_fit, cautions.use_level, parameters, lives, all_curves)
+TABLES = (populations.modes, populations.mixture_parts, parameters, lives)
+PARTS = (answer, without_estimate, moved_share, cautions.of_fit, paper, cautions.use_level, *TABLES, all_curves)
 
 
 def interval_call(work: Work, method: str) -> str:
@@ -182,4 +218,8 @@ def script(work: Work) -> list[str]:
         return [f"for target in {python_source(_bounded(work))}:", f"    print({call})"]
     if work.no_estimate:
         return ["show(lt.fit, data, model)"]
-    return ["fit = lt.fit(data, model)", "print(fit)", *estimating(work, list(work.targets.values()))]
+    return [
+        "fit = lt.fit(data, model)",
+        "print(fit)",
+        *estimating(work, [*work.targets.values(), *populations.designed_out(work).values()]),
+    ]

@@ -60,40 +60,46 @@ def _slope_title(stress: LifeStress, name: str) -> tuple[str, str]:
     ].thermal
 
 
+def _of(mode: str | None) -> str:
+    return "" if mode is None else f" for mode {mode}"
+
+
+def _sentences(work: Work) -> Iterator[str]:
+    stress, space = work.space.stress, work.space
+    found = dict(zip(space.stress_names, interval_tables.confidence(work, space.stress_names), strict=True))
+    for mode, names in space.stress_names_for.items():
+        for index, name in enumerate(names):
+            value = chance(found[name].estimate)
+            if isinstance(stress, LifeStress):
+                title, unit = _slope_title(stress, list(stress.relations)[index])
+                claim = f"The {title}{_of(mode)} is {value}{unit}"
+            elif stress.effect == "time":
+                claim = f"The raised stress makes units age {value} times as fast{_of(mode)}"
+            else:
+                claim = f"The raised stress multiplies the failure rate{_of(mode)} by {value}"
+            yield interval_tables.sentence(claim, "fixed by you" if name in space.fixed else found[name].described())
+
+
 def answer(work: Work) -> Iterator[Block]:
-    stress, found = work.space.stress, interval_tables.confidence(work, work.space.stress_names)
-    fixed = [name in work.space.fixed for name in work.space.stress_names]
-    doubts = ["fixed by you" if held else one.described() for one, held in zip(found, fixed, strict=True)]
-    if not isinstance(stress, LifeStress):
-        effect = "makes units age {} times as fast" if stress.effect == "time" else "multiplies the failure rate by {}"
-        yield Answer(
-            interval_tables.sentence(f"The raised stress {effect.format(chance(found[0].estimate))}", doubts[0])
-        )
-        return
-    titles = [_slope_title(stress, name) for name in stress.relations]
-    said = zip(titles, found, doubts, strict=True)
-    yield Answer(
-        " ".join(
-            interval_tables.sentence(f"The {title} is {chance(one.estimate)}{unit}", doubt)
-            for (title, unit), one, doubt in said
-        )
-    )
+    yield Answer(" ".join(_sentences(work)))
 
 
 def _quoted(work: Work) -> dict[str, Target]:
-    stress, share, time = work.space.stress, work.share, work.mission_time
-    if not isinstance(stress, LifeStress):
-        lives = (
-            target for c in work.conditions.values() for target in (Quantile(share, c.at), Reliability(time, c.at))
-        )
-        return {"Acceleration factor": "factor"} | {work.title(target): target for target in lives}
-    service, test = two_conditions(work, stress)
+    stress, share, time, by_mode = work.space.stress, work.share, work.mission_time, work.space.stress_names_for
     quoted: dict[str, Target] = {}
-    for name in stress.relations:
-        title, unit = _slope_title(stress, name)
-        quoted[title[0].upper() + title[1:] + (f" ({unit.strip()})" if unit else "")] = f"slope[{name}]"
-    lives = (target for at in (service, test) for target in (Quantile(share, at), Reliability(time, at)))
-    return quoted | {work.title(target): target for target in (AccelerationFactor(test, service), *lives)}
+    others: list[Target] = []
+    places = [condition.at for condition in work.conditions.values()]
+    if isinstance(stress, LifeStress):
+        service, test = places[:] = two_conditions(work, stress)
+        for mode, slopes in by_mode.items():
+            for name, slope in zip(stress.relations, slopes, strict=True):
+                title, unit = _slope_title(stress, name)
+                quoted[title[0].upper() + title[1:] + _of(mode) + (f" ({unit.strip()})" if unit else "")] = slope
+            others.append(AccelerationFactor(test, service, mode=mode))
+    else:
+        quoted = {f"Acceleration factor{_of(mode)}": factor for mode, (factor,) in by_mode.items()}
+    others += [target for at in places for target in (Quantile(share, at), Reliability(time, at))]
+    return quoted | {work.title(target): target for target in others}
 
 
 def figures(work: Work) -> Iterator[Block]:
@@ -114,9 +120,7 @@ def figures(work: Work) -> Iterator[Block]:
     )
     notes = interval_tables.remarks(found)
     if isinstance(stress, LifeStress) and (service := two_conditions(work, stress)[0]) != stress.use:
-        moved = ParameterSpace(
-            replace(work.model, stress=replace(stress, use=service)), work.data.groups, list(stress.use)
-        )
+        moved = ParameterSpace.of(replace(work.model, stress=replace(stress, use=service)), work.data)
         notes += [
             note for note in use_level_notes(work.data, moved) if note not in use_level_notes(work.data, work.space)
         ]

@@ -5,8 +5,8 @@ from scipy import stats
 import lifetest_core as lt
 from lifetest_core import examples
 from lifetest_core.families import FAMILIES
-from lifetest_core.inference.model_checks.model_ranking import with_family
 from lifetest_core.inference.model_checks.ratio_tests import COMMON_SHAPE, RELATION_FITS
+from lifetest_core.models.related_models import with_family
 
 POWER = lt.LifeStress({"volts": "inverse_power"}, {"volts": 5})
 
