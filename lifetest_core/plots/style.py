@@ -46,11 +46,6 @@ def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
 
 
-def group_colours(names: Sequence[Any]) -> dict[Any, str]:
-    """A colour for each group or stress level. Pass them in the data's order, so that all charts agree."""
-    return {name: colour(index) for index, name in enumerate(names)}
-
-
 def method_colour(method: str) -> str:
     """The colour of an interval method, a sampler or a kind of credible interval. Variants of one share it."""
     return colour(_METHODS[method]) if method in _METHODS else NEUTRAL
@@ -145,10 +140,11 @@ def log_axis(low: float, high: float) -> dict[str, Any]:
     decades = np.log10([low, high])
     axis = {"type": "log", "range": decades.tolist()}
     width = decades[1] - decades[0]
-    if not 0.8 < width < 12:
+    if not 0.45 < width < 12:
         return axis
     powers = np.arange(np.floor(decades[0]), decades[1], 1 if width < 7 else 2)
-    ticks = [float(f"{step}e{power:.0f}") for power in powers for step in ((1, 2, 5) if width < 2.7 else (1,))]
+    steps = (1, 2, 3, 5, 7) if width < 1.2 else (1, 2, 5) if width < 2.7 else (1,)
+    ticks = [float(f"{step}e{power:.0f}") for power in powers for step in steps]
     labels = [f"{tick:,.10g}" if 1e-4 <= tick < 1e7 else _power(tick) for tick in ticks]
     return axis | {"tickvals": ticks, "ticktext": labels}
 

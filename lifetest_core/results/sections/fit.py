@@ -60,7 +60,7 @@ def answer(work: Work) -> Iterator[Block]:
 
 
 def moved_share(work: Work) -> Iterator[Block]:
-    if work.share != work.settings.share:
+    if work.share != work.settings.share and not isinstance(work.model.family, Defective):
         usual = Quantile(work.settings.share).symbol
         yield Caption(f"The usual {usual} lies far beyond this data, so results are for the {work.b_life.symbol}.")
 

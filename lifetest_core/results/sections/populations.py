@@ -154,4 +154,4 @@ def tests(work: Work) -> Iterator[Block]:
             f"{SIGNIFICANT} speaks for it, but so would a wrong family: choose from what you know of the product too."
         )
     if without := [family_of(test.model).title for test in found if not test.fit]:
-        yield Caption(f"No estimate, since the data shows no sign of it: {listed(without)}.")
+        yield Caption(f"No estimate, since the data shows no sign of it: {'; '.join(without)}.")

@@ -130,7 +130,7 @@ SIMULATED = [
 def test_against_the_mean_of_many_simulated_tests(family, stress, values, plan):
     model, tests = lt.Model(family, stress), 20_000
     groups = tuple(plan.n) if isinstance(plan, schemes.JointTypeII) else ("use", "accelerated")
-    names = lt.models.space.ParameterSpace(model, groups, ["heat"]).free
+    names = lt.models.parameter_space.ParameterSpace(model, groups, ["heat"]).free
     truth = dict(zip(names, values, strict=True))
     found, experiment = expected(model, truth, plan), Experiment.of(model, truth, plan)
     by_arm = experiment.run_by_arm(tests, np.random.default_rng(1))
