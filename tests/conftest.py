@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from lifetest_ui.store import options
+from lifetest_ui.visitor import compute
 
 pytest.register_assert_rewrite("page_support", "browser_support")
 
@@ -36,3 +37,9 @@ def quiet():
     """For tests whose own searches, or whose calls below the public API, overflow far from the maximum."""
     with np.errstate(all="ignore"):
         yield
+
+
+@pytest.fixture
+def without_slow_results(monkeypatch):
+    """For pages whose calibrated limits and slow checks are not the subject: those are left to come."""
+    monkeypatch.setattr(compute, "fill_in", lambda: None)

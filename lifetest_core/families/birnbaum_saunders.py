@@ -16,6 +16,10 @@ class BirnbaumSaunders(Family):
         Parameter("shape", "The larger, the more lives vary"),
         Parameter("scale", "The median life", time_power=1),
     )
+    limit_note = (
+        "With so small a share failed, this family runs off to a limit in which half the units never fail. Choose the "
+        "lognormal family, or fix the shape."
+    )
 
     def hazards(self, s: Value, log_shape: Value, log_scale: Value) -> tuple[Value, Value]:
         up, down = exp(0.5 * (s - log_scale)), exp(0.5 * (log_scale - s))

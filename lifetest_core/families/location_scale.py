@@ -14,6 +14,10 @@ class LocationScale(Family):
 
     of_logarithm: Family
     negative_lives = True
+    limit_note = (
+        "This family describes lives that spread evenly around a typical one, and these do not. Choose the Weibull or "
+        "the lognormal family."
+    )
 
     def signed_hazards(self, t: Value, log_mu: Value, log_sigma: Value) -> tuple[Value, Value]:
         """ln h and H at any time, negative ones included."""

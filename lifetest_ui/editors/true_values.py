@@ -20,7 +20,7 @@ from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_ui.editors import widgets
 
 _MEDIAN_HAZARD = math.log(2)
-_USUAL_SHAPE = 1.5
+_USUAL_SHAPE, _SHAPE_WITHOUT_NEGATIVE_LIVES = 1.5, 18.0
 _USUAL_FACTOR = 2.0
 _USUAL_HIGHEST_ACCELERATION = 10.0
 _USUAL_DEFECTIVE_SHARE = 0.3
@@ -47,6 +47,8 @@ def _with_median(family: Family, log_median: float, shape: float = _USUAL_SHAPE)
         return (*_with_median(family.inner, log_median), math.log(_USUAL_DEFECTIVE_SHARE))
     if isinstance(family, WithThreshold):
         return (*_with_median(family.inner, log_median - 0.5, 2.5), 0.4 * math.exp(log_median))
+    if family.negative_lives:
+        shape = _SHAPE_WITHOUT_NEGATIVE_LIVES
 
     def start(s: float) -> tuple[float, ...]:
         return family.starts(WeibullLine(s, math.log(_MEDIAN_HAZARD), shape, s - 3))[0]

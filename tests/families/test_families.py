@@ -17,7 +17,7 @@ from lifetest_core.models.stress_models import ConstantStress, Groups, StepStres
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import AccelerationFactor, Density, Hazard, Mean, Quantile, Reliability
 
-ANCHOR = WeibullLine(s=0.2, log_hazard=-0.3, slope=2.5, earliest=-1.0)
+LINE = WeibullLine(s=0.2, log_hazard=-0.3, slope=2.5, earliest=-1.0)
 TIMES = np.array([0.3, 0.8, 1.1, 1.7, 2.2])
 GROUPS = ("use", "hot")
 FACTOR, SLOPE = 1.8, 0.2
@@ -54,6 +54,14 @@ SCIPY = {
     "burr12_scaled": lambda alpha, beta, scale: stats.burr12(alpha, beta, scale=scale),
     "gumbel2": lambda alpha, beta: stats.invweibull(alpha, scale=beta ** (1 / alpha)),
     "generalized_exponential": lambda shape, scale: stats.exponweib(shape, 1, scale=scale),
+    "normal": lambda mu, sigma: stats.norm(mu, sigma),
+    "logistic": lambda mu, sigma: stats.logistic(mu, sigma),
+    "smallest_extreme_value": lambda mu, sigma: stats.gumbel_l(mu, sigma),
+    "birnbaum_saunders": lambda shape, scale: stats.fatiguelife(shape, scale=scale),
+    "inverse_gaussian": lambda mean, shape: stats.invgauss(mean / shape, scale=shape),
+    "generalized_gamma": lambda mu, sigma, q: stats.gengamma(
+        q**-2, q / sigma, scale=np.exp(mu) * (q * q) ** (sigma / q)
+    ),
     "gompertz": lambda rate, growth: stats.gompertz(rate / growth, scale=1 / growth),
 }
 DENSITIES = {
@@ -63,7 +71,7 @@ DENSITIES = {
 
 
 class Case:
-    def __init__(self, family, stress="none", line=ANCHOR):
+    def __init__(self, family, stress="none", line=LINE):
         stress, self.at, self.spans = STRESSES[stress]
         self.space = ParameterSpace(Model(family, stress), GROUPS, ["c", "v"])
         self.family = self.space.family
@@ -105,7 +113,8 @@ def integral(function, *edges):
 
 def test_density_integrates_to_the_cdf(case):
     areas = [integral(partial(case.value, Density), 0, *(c for c in case.changes if c < t), t) for t in (0.4, 1.7)]
-    assert_allclose(areas, 1 - case.value(Reliability, [0.4, 1.7]), rtol=1e-7)
+    start = case.value(Reliability, 1e-300) if case.family.negative_lives else 1
+    assert_allclose(areas, start - case.value(Reliability, [0.4, 1.7]), rtol=1e-7)
 
 
 def test_quantile_inverts_the_cdf(case):
@@ -115,6 +124,8 @@ def test_quantile_inverts_the_cdf(case):
 
 def test_mean_is_the_area_under_reliability(case):
     area = integral(partial(case.value, Reliability), 0, *case.changes, np.inf)
+    if case.family.negative_lives:
+        area += integral(lambda t: np.expm1(-case.life.hazards(t)[1]), -np.inf, 0)
     assert case.quantity(Mean).values(case.working) == pytest.approx(area, rel=1e-5 if case.changes else 1e-8)
 
 
@@ -166,6 +177,7 @@ def test_values_match_scipy(name, slope):
     shares = np.array([1e-6, 0.1, 0.5, 0.99, 0.99999])
     times = reference.ppf(shares)
     assert_allclose(case.value(Quantile, shares), times, rtol=1e-8)
+    times = times[times > 0]
     assert_allclose(case.value(Reliability, times), reference.sf(times), rtol=1e-8)
     assert_allclose(case.value(Density, times), reference.pdf(times), rtol=1e-8)
     if np.isfinite(mean := case.quantity(Mean).values(case.working)):
@@ -186,7 +198,10 @@ def test_extreme_shapes_and_scales_still_invert(family, slope, s):
     family, hazards = FAMILIES[family], np.array([1e-6, 0.01, 1, 20])
     s = 0 if family.unit_note and slope > 1 else s  # with no scale, steep lives far from 1 have no parameters
     working = family.starts(WeibullLine(s, -0.3, slope, s - 2 / slope))[0]
-    log_rate, reached = family.hazards(family.log_time(hazards, *working), *working)
+    if family.negative_lives:
+        log_rate, reached = family.signed_hazards(family.signed_time(hazards, *working), *working)
+    else:
+        log_rate, reached = family.hazards(family.log_time(hazards, *working), *working)
     assert np.isfinite(log_rate).all()
     assert_allclose(reached, hazards, rtol=1e-6)
 
@@ -233,7 +248,7 @@ def test_groups_share_and_fix_parameters_by_name():
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: Model("normal"), "family must be one of"),
+        (lambda: Model("cauchy"), "family must be one of"),
         (lambda: Model("weibull", "step"), "stress must be"),
         (lambda: Model("weibull", Groups(["beta"])), "shared parameter"),
         (lambda: ParameterSpace(Model("weibull", fixed={"beta": 2})), "the parameters are shape and scale"),

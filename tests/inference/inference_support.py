@@ -22,6 +22,8 @@ def ends(interval):
 
 def typical_truth(family, slope=2.0, s=0.0):
     """Parameters for lives of about e^s that rise like a Weibull of shape `slope`, whatever the family."""
+    if FAMILIES[family].negative_lives:  # narrow, so that no life is negative, and across the tests' stress changes
+        slope, s = 18.0, s - 0.2
     start = FAMILIES[family].starts(WeibullLine(s, -0.3, slope, s - 2 / slope))[0]
     pairs = zip(FAMILIES[family].parameters, start, strict=True)
     return {p.name: float(np.exp(value) if p.domain == "positive" else value) for p, value in pairs}

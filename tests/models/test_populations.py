@@ -30,7 +30,7 @@ POPULATIONS = {
         lt.Modes({"seal": "weibull", "shaft": "lognormal"}),
         {"shape[seal]": 0.9, "scale[seal]": 4, "mu[shaft]": 0.5, "sigma[shaft]": 0.4},
     ),
-    "unrecorded": (lt.Modes(["weibull", "weibull"]), {"shape[1]": 0.6, "scale[1]": 8, "shape[2]": 6, "scale[2]": 1.8}),
+    "unrecorded": (lt.Modes(["weibull", "weibull"]), {"shape[1]": 0.6, "scale[1]": 8, "shape[2]": 6, "scale[2]": 1.3}),
     "mixture": (
         lt.Mixture(["weibull", "lognormal"]),
         {"shape[1]": 1.5, "scale[1]": 0.25, "mu[2]": 0.4, "sigma[2]": 0.3, "share[1]": 0.3},
@@ -221,8 +221,8 @@ def test_every_kind_of_interval_is_near_the_profile_one_in_a_large_test(kind):
 @each_population
 def test_a_study_and_a_prediction_run_on_it(kind):
     model, truth, plan = design(kind, "none", schemes.TypeI(250, END))
-    table = lt.study(model, truth, plan, ["profile"], [lt.Reliability(1)], replicates=50).table
-    assert table["coverage"].iloc[0] > 0.84 and table["failed"].iloc[0] < 5
+    table = lt.study(model, truth, plan, ["profile"], [lt.Reliability(1)], replicates=600).table
+    assert table["coverage"].iloc[0] > 0.92 and table["failed"].iloc[0] < 30
     post = lt.posterior(lt.simulate(model, truth, plan), model, draws=1000, method="importance")
     assert lt.warranty(post, 0.2) == pytest.approx(post.interval(lt.Quantile(0.2)).estimate, rel=0.05)
 
@@ -315,7 +315,15 @@ def test_truncation_above_divides_by_the_share_that_could_be_seen():
     assert ends(fit.interval("shape", "calibrated", replicates=399)) == pytest.approx(
         ends(profile), abs=0.15 * profile.length
     )
-    assert lt.goodness_of_fit(fit, 99)["p_value"].min() > 0.05
+
+
+def test_the_test_of_fit_keeps_its_level_under_truncation():
+    chances = []
+    for seed in range(40):
+        times = (lives := stats.weibull_min.rvs(1.5, size=200, random_state=seed))[lives < 1.4]
+        data = lt.LifeData(times, times, np.ones(len(times)), truncated_above=np.full(len(times), 1.4))
+        chances.append(lt.goodness_of_fit(lt.fit(data, lt.Model("weibull")), 99)["p_value"][1])
+    assert stats.kstest(chances, "uniform").pvalue > 0.01
 
 
 @pytest.mark.parametrize(

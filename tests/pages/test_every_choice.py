@@ -60,6 +60,25 @@ def visit_everything(analysis):
     return visitor
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("family", "stress"),
+    [
+        (lt.Modes("weibull"), 1),
+        (lt.Modes("exponential"), 3),
+        (lt.Defective("lognormal"), 3),
+        (lt.Defective("weibull"), 4),
+    ],
+    ids=str,
+)
+def test_composite_lives_under_stress(family, stress):
+    (stress, arms, effects), life = STRESSES[stress], {"shape": 2.5, "scale": 0.9}
+    truth = {"shape[a]": 1, "shape[b]": 3, "scale": 1.2} if isinstance(family, lt.Modes) else life | {"share": 0.6}
+    true = lt.Model(type(family)("weibull"), stress)
+    data = lt.simulate(true, truth | effects, dict.fromkeys(arms, schemes.TypeI(40, 2)))
+    assert not visit_everything(Analysis(data, lt.Model(family, stress))).errors
+
+
 def test_the_cases_cover_every_scheme():
     assert {type(plan).__name__ for *_, plan in CASES} == set(SCHEMES)
 
@@ -77,6 +96,8 @@ def test_every_family_stress_model_and_scheme(seed, family, stress, scheme):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("name", ["turbine_wheels", "motorettes"])
+@pytest.mark.parametrize(
+    "name", ["turbine_wheels", "motorettes", "failure_modes", "defective_share", "mixture", "threshold", "late_entry"]
+)
 def test_examples_without_a_plan(name):
     assert not visit_everything(examples.load(name)).errors

@@ -11,7 +11,7 @@ from lifetest_ui.store import autosave, database, options
 PASTE = "Times, or columns from a spreadsheet"
 LABEL = ": not your data."
 
-pytestmark = pytest.mark.usefixtures("store_folder")
+pytestmark = pytest.mark.usefixtures("store_folder", "without_slow_results")
 
 
 def address_of(visitor):

@@ -223,7 +223,7 @@ import itertools, sys
 from pathlib import Path
 import numpy as np
 from lifetest_core.data.lifedata import LifeData
-from lifetest_core.report.analysis import Analysis
+from lifetest_core.analysis.analysis import Analysis
 from lifetest_ui.store.analyses import Analyses
 from lifetest_ui.store.options import Options
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numpy as np
@@ -30,7 +31,8 @@ def server(monkeypatch):
         presence._sweep()
         return closed
 
-    return SimpleNamespace(add=add, sweep=lambda: asyncio.run(sweep()))
+    with ThreadPoolExecutor(1) as thread:  # a browser test may have left its event loop running in this one
+        yield SimpleNamespace(add=add, sweep=lambda: thread.submit(asyncio.run, sweep()).result())
 
 
 def test_a_tab_is_closed_early_only_if_it_is_heavy_and_the_store_has_its_analysis(server):

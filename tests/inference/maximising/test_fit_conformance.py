@@ -102,12 +102,13 @@ def test_likelihood_is_the_product_of_densities_and_chances(case):
 def test_likelihood_derivatives_match_differences(case):
     maxima = maxima_of(case.fit)
     likelihood, x, size = maxima.likelihood, maxima.x + 0.05, maxima.x.shape[1]
-    moves, members = 1e-4 * np.eye(size), np.zeros(size, dtype=int)
+    step = 1e-5 if case.family.negative_lives else 1e-4  # their lives are narrow here
+    moves, members = step * np.eye(size), np.zeros(size, dtype=int)
     value, gradient, hessian = likelihood.derivatives(x, members[:1])
     up, down = (likelihood.derivatives(x + sign * moves, members) for sign in (1, -1))
     assert value == pytest.approx(likelihood.values(likelihood.coordinates.working(x)[None])[0], rel=1e-12)
-    assert_allclose(gradient[0], (up[0] - down[0]) / 2e-4, rtol=1e-5, atol=1e-4)
-    assert_allclose(hessian[0], (up[1] - down[1]) / 2e-4, rtol=1e-5, atol=1e-3)
+    assert_allclose(gradient[0], (up[0] - down[0]) / (2 * step), rtol=1e-5, atol=1e-4)
+    assert_allclose(hessian[0], (up[1] - down[1]) / (2 * step), rtol=1e-5, atol=1e-3)
 
 
 def test_counts_equal_repeats(case):
