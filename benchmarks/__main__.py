@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).resolve().parent
-LONG = {"cautions", "coverage", "validation"}
+LONG = {"cautions", "coverage", "peaks", "validation"}
 
 
 def main() -> None:

@@ -136,3 +136,20 @@ DESIGNS: dict[str, Callable[[int], Design]] = {
     "System D": lambda failures: _linear_exponential(failures, {"a": 0.5, "b": 1.5, "factor": 1.2}, "last", "b"),
     "System E": system_e,
 }
+
+
+def _composite(family: Any, truth: dict[str, float], parameter: str, end: float) -> Callable[[int], Design]:
+    model = lt.Model(family)
+    share = float(-np.expm1(-Experiment.of(model, truth, schemes.TypeI(1, end)).life(None).cumulative(end)))
+    return lambda failures: Design(model, truth, schemes.TypeI(round(failures / share), end), parameter, end / 2)
+
+
+_EARLY_AND_LATE = {"shape[1]": 0.8, "scale[1]": 4.0, "shape[2]": 5.0, "scale[2]": 1.0}
+_WEAK_AND_SOUND = {"shape[1]": 2.0, "scale[1]": 0.15, "shape[2]": 4.0, "scale[2]": 1.0, "share[1]": 0.3}
+COMPOSITE_DESIGNS = {
+    "Recorded modes": _composite(lt.Modes("weibull"), _EARLY_AND_LATE, "shape[1]", 1.0),
+    "Defective share": _composite(lt.Defective("weibull"), {"shape": 1.5, "scale": 0.4, "share": 0.25}, "share", 1.0),
+    "Threshold": _composite(lt.Threshold("weibull"), {"shape": 2.5, "scale": 0.6, "threshold": 0.3}, "threshold", 1.0),
+    "Mixture": _composite(lt.Mixture(["weibull", "weibull"]), _WEAK_AND_SOUND, "share[1]", 1.2),
+    "Unrecorded modes": _composite(lt.Modes(["weibull", "weibull"]), _EARLY_AND_LATE, "shape[2]", 1.2),
+}

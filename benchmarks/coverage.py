@@ -1,7 +1,8 @@
 """The coverage map of docs/validation.md: how often each 95% bound holds, by design and number of failures.
 
 `python -m benchmarks.coverage` measures every design, and `python -m benchmarks.coverage NAME...` those whose titles
-hold a name. With `profile` first, it measures the profile bounds instead of those of `auto`.
+hold a name. With `profile` first, it measures the profile bounds instead of those of `auto`, and with
+`composite` first, lives made of parts.
 """
 
 import sys
@@ -13,7 +14,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import lifetest_core as lt
-from benchmarks._designs import DESIGNS, Design
+from benchmarks._designs import COMPOSITE_DESIGNS, DESIGNS, Design
 from benchmarks._measuring import markdown
 from lifetest_core.autodiff import quiet
 from lifetest_core.data.batch import data_of
@@ -29,6 +30,7 @@ FAILURES = (3, 5, 10, 20, 50)
 TESTS, PROFILE_TESTS, RESAMPLES, SEED = 1_000, 10_000, 399, 1
 GOAL, Z = 0.935, 1.6449
 HOLDING_RUN = 40
+COMPOSITE_FAILURES, COMPOSITE_TESTS, COMPOSITE_RESAMPLES = (20, 60), 500, 199
 
 
 class Shares(NamedTuple):
@@ -60,14 +62,14 @@ def roots_at_truth(design: Design, maxima: Maxima, target: Target) -> tuple[floa
     return float(quantity.values(truth)), roots if quantity.link.rising else -roots
 
 
-def misses(design: Design, maxima: Maxima, target: Target, side: str) -> int:
+def misses(design: Design, maxima: Maxima, target: Target, side: str, resamples: int) -> int:
     """Bounds are worked out for the tests that err most toward this side, until a long run of them holds."""
     true, roots = roots_at_truth(design, maxima, target)
     missed = run = 0
     for member in np.argsort(roots if side == "lower" else -roots).tolist():
         data = replace(data_of([block.take(member) for block in maxima.likelihood.blocks]), plan=design.declared)
         try:
-            bound = lt.fit(data, design.model).interval(target, "auto", 0.95, side, RESAMPLES, seed=member)
+            bound = lt.fit(data, design.model).interval(target, "auto", 0.95, side, resamples, seed=member)
         except lt.NoEstimateError:  # no bound is claimed
             continue
         holds = bound.lower <= true <= bound.upper
@@ -78,11 +80,13 @@ def misses(design: Design, maxima: Maxima, target: Target, side: str) -> int:
 
 
 def by_auto(title: str, failures: int) -> list[Shares]:
-    design = DESIGNS[title](failures)
-    maxima = simulated(design, TESTS)
+    design, plain = (DESIGNS | COMPOSITE_DESIGNS)[title](failures), title in DESIGNS
+    maxima = simulated(design, TESTS if plain else COMPOSITE_TESTS)
+    resamples = RESAMPLES if plain else COMPOSITE_RESAMPLES
     tests = len(maxima.x)
     missed = [
-        [misses(design, maxima, target, side) for side in ("lower", "upper")] for target in design.targets.values()
+        [misses(design, maxima, target, side, resamples) for side in ("lower", "upper")]
+        for target in design.targets.values()
     ]
     return [Shares(1 - lower / tests, 1 - upper / tests, tests) for lower, upper in missed]
 
@@ -96,10 +100,11 @@ def by_profile(title: str, failures: int) -> float:
 
 
 def auto_lines(title: str) -> Iterator[list[object]]:
-    cells = Parallel(n_jobs=-1)(delayed(by_auto)(title, failures) for failures in FAILURES)
-    for place, name in enumerate(DESIGNS[title](FAILURES[0]).targets):
+    columns, tests = (FAILURES, TESTS) if title in DESIGNS else (COMPOSITE_FAILURES, COMPOSITE_TESTS)
+    cells = Parallel(n_jobs=-1)(delayed(by_auto)(title, failures) for failures in columns)
+    for place, name in enumerate((DESIGNS | COMPOSITE_DESIGNS)[title](columns[0]).targets):
         yield [title, name, *(cell[place] for cell in cells)]
-    if min(cell[0].tests for cell in cells) < 0.99 * TESTS:
+    if min(cell[0].tests for cell in cells) < 0.99 * tests:
         yield ["", "*tests with an estimate*", *(f"*{cell[0].tests:,}*" for cell in cells)]
 
 
@@ -110,11 +115,13 @@ def profile_lines(title: str) -> Iterator[list[object]]:
 
 
 def main(*names: str) -> None:
-    lines, header = auto_lines, ["Design", "Bound on", *map(str, FAILURES)]
+    lines, header, designs = auto_lines, ["Design", "Bound on", *map(str, FAILURES)], DESIGNS
+    if names[:1] == ("composite",):
+        header, designs, names = [*header[:2], *map(str, COMPOSITE_FAILURES)], COMPOSITE_DESIGNS, names[1:]
     if names[:1] == ("profile",):
         lines, header, names = profile_lines, ["Design", *map(str, FAILURES), "Where `auto` switches"], names[1:]
     print(markdown(header, []))
-    for title in (title for title in DESIGNS if not names or any(name in title for name in names)):
+    for title in (title for title in designs if not names or any(name in title for name in names)):
         print("\n".join(markdown(header, lines(title)).splitlines()[2:]), flush=True)
 
 

@@ -23,10 +23,17 @@ _NOTICEABLE = 0.05  # negative lives, as a share of the failures that the target
 
 def few_failures(case: Case) -> Iterator[Doubt]:
     fitted = case.result
-    if isinstance(fitted, Fit) and (text := shortfall(fitted, case.target, case.method)):
-        mends = method_used(fitted, case.method) != "calibrated"
+    if not isinstance(fitted, Fit):
+        return
+    method = method_used(fitted, case.method)
+    if text := case.run("Checking the data", _shortfall, fitted, method):
+        mends = method != "calibrated"
         better = "auto" if method_used(fitted, "auto") == "calibrated" else "calibrated"
         yield Doubt(text, Remedy("Use calibrated intervals", {"method": better}) if mends else None)
+
+
+def _shortfall(fitted: Fit, method: str) -> str:
+    return shortfall(maxima_of(fitted).likelihood, fitted.data.failures, method)
 
 
 def not_converged(case: Case) -> Iterator[Doubt]:

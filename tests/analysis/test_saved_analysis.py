@@ -43,6 +43,14 @@ def test_a_file_of_every_format_opens_with_its_numbers_and_choices(version):
     assert table(report, "New units").index[0] == "Failure 3 of 10 new units [34 kV] (minutes)"
 
 
+def test_format_2_keeps_modes_entry_ages_and_truncation():
+    analysis = from_json((SAVED / "format_2_modes.json").read_bytes())
+    data = analysis.data
+    assert (data.modes, data.mode.tolist()) == (("seal", "shaft"), [0, 1, 0, 1, -1, -1])
+    assert (data.entry.tolist(), data.truncated_above.tolist()) == ([0, 1, 0, 0, 2, 0], [9, *[float("inf")] * 5])
+    assert analysis.model == lt.Model(lt.Modes({"seal": "exponential", "shaft": "lognormal"}))
+
+
 @pytest.mark.parametrize(
     ("text", "reason"),
     [

@@ -48,6 +48,7 @@ def test_new_data_leads_with_a_life_inside_it_until_another_is_chosen():
     assert "10% fail by" in Visitor("Fit", Analysis(data)).text
 
 
+@pytest.mark.usefixtures("without_slow_results")
 def test_no_life_is_given_until_an_unnamed_stress_is_explained():
     visitor = Visitor("Data", first_analysis(motors("stress"), "Motors", QUICK))
     for page in ("Data", "Intervals", "Bayes", "Predict", "Compare", "Stress", "Fit"):

@@ -34,7 +34,7 @@ def test_fit_leads_with_the_answer_and_follows_its_calculator():
 
 
 def test_any_level_can_be_typed_and_it_holds_on_the_next_page():
-    visitor = Visitor("Fit", quick("poison")).set("Exact level (%)", 68.27)
+    visitor = Visitor("Fit", quick("poison")).set("Type: Level (%)", 68.27)
     assert visitor.widget("Level (%)").value == 68.27
     assert "68.27% confidence interval" in visitor.go_to("Intervals").text
 
