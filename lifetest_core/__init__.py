@@ -9,6 +9,7 @@ from lifetest_core.bayes.survivor_prediction import predict_survivors
 from lifetest_core.caution_checks.registry import cautions
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
+from lifetest_core.families.formula.spec import Formula
 from lifetest_core.inference.fit import Fit, fit
 from lifetest_core.inference.intervals.interval import Interval
 from lifetest_core.inference.intervals.weibayes import weibayes
@@ -32,6 +33,7 @@ __all__ = [
     "DataError",
     "Defective",
     "Fit",
+    "Formula",
     "Groups",
     "Hazard",
     "Interval",

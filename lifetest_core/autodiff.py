@@ -165,6 +165,29 @@ def sqrt(x: Value) -> Value:
     return x.through(value, 0.5 / value, -0.25 / (value * x.value)) if type(x) is Jet else value
 
 
+def power(x: Value, n: float) -> Value:
+    """To a whole power, so that x may be negative."""
+    z = np.asarray(value_of(x), dtype=float)
+    return x.through(z**n, n * z ** (n - 1), n * (n - 1) * z ** (n - 2)) if type(x) is Jet else z**n
+
+
+def sin(x: Value) -> Value:
+    value = np.sin(value_of(x))
+    return x.through(value, np.cos(x.value), -value) if type(x) is Jet else value
+
+
+def cos(x: Value) -> Value:
+    value = np.cos(value_of(x))
+    return x.through(value, -np.sin(x.value), -value) if type(x) is Jet else value
+
+
+def arctan(x: Value) -> Value:
+    if type(x) is not Jet:
+        return np.arctan(x)
+    slope = 1 / (1 + x.value * x.value)
+    return x.through(np.arctan(x.value), slope, -2 * x.value * slope * slope)
+
+
 def softplus(x: Value) -> Value:
     """ln(1 + e^x)."""
     z = value_of(x)

@@ -43,6 +43,11 @@ def experiment_of(trial: PlannedTest) -> Experiment:
             "A threshold has no sound expected precision, since the first few failures alone settle it. Fix it "
             "at its planning value, or run a study."
         )
+    if ends := [name for name in experiment.space.free if name.split("[")[0] in experiment.space.family.end_parameters]:
+        raise DataError(
+            f"{ends[0]} sets where lives begin or end, so it has no sound expected precision. Fix it at its planning "
+            "value, or run a study."
+        )
     if isinstance(family, Defective) and any(_waits_for_a_failure(station.scheme) for station in held):
         raise DataError("With a defective share, a test that waits for a failure may never end. Give it a time limit.")
     freed = [s._replace(scheme=s.scheme.any_case()) if isinstance(s.scheme, UnifiedHybrid) else s for s in held]

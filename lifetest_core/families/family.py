@@ -1,7 +1,7 @@
 """What a distribution must supply.
 
 Formulas take s = ln t and *working* parameters: the logarithm of a positive parameter or a share, and the value itself
-otherwise. `hazards` and `log_mean` use the functions of `jets`, which supply every derivative.
+otherwise. `hazards` and `log_mean` use the functions of `autodiff`, which supply every derivative.
 """
 
 from abc import ABC, abstractmethod
@@ -16,12 +16,18 @@ from lifetest_core.autodiff import Value, log1mexp
 
 @dataclass(frozen=True)
 class Parameter:
-    """`time_power` is the power of the time unit that the parameter carries, or the parameter that gives it."""
+    """`time_power` is the power of the time unit that the parameter carries, or the parameter that gives it.
+
+    Such a parameter gives `power_factor` times its value. A real parameter is shifted by its `time_power`, as a mean of
+    ln T is, and multiplied by its `size_power`, as a rate is.
+    """
 
     name: str
     meaning: str
     domain: Literal["positive", "non_negative", "real", "share"] = "positive"
     time_power: float | str = 0
+    power_factor: float = 1
+    size_power: float = 0
 
     @property
     def logged(self) -> bool:
@@ -41,7 +47,8 @@ class WeibullLine:
     s: float
     log_hazard: float
     slope: float
-    earliest: float
+    earliest: float  # ln of the first failure
+    latest: float = -np.inf  # ln of the last time at which a unit was seen
 
     def location_and_spread(self, standard_time: Callable[[np.ndarray], np.ndarray]) -> tuple[float, float]:
         """Of ln T, for a family whose standardised ln T has this value at each cumulative hazard."""
@@ -56,11 +63,19 @@ class Family(ABC):
     formula: str  # LaTeX
     parameters: tuple[Parameter, ...]
     location_scale: bool = False  # whether ln T has a location and at most a scale, which makes some tests pivotal
-    explicit_inverse: bool = False  # whether `log_time` uses `jets` too, which is quicker than differentiating its root
+    explicit_inverse: bool = (
+        False  # whether `log_time` uses `autodiff` too, which is quicker than differentiating its root
+    )
     negative_lives: bool = False
     can_spike: bool = False  # whether the likelihood can rise without end, so that only a regular peak counts
+    end_parameters: tuple[str, ...] = ()  # those of a formula that set where lives begin or end
     unit_note: str = ""  # set where the fit depends on the time unit
     limit_note: str = ""  # what it means when the fit runs away
+
+    @property
+    def spec(self) -> Any:
+        """What a `Model` is given to ask for this family."""
+        return self.name
 
     @abstractmethod
     def hazards(self, s: Value, *working: Any, **_: Any) -> tuple[Value, Value]:
@@ -76,6 +91,10 @@ class Family(ABC):
 
     def in_order(self, *working: Any, **_: Any) -> np.ndarray | bool:
         """Whether parts that could swap places are in the order that names them."""
+        return True
+
+    def allows(self, *working: Any, **_: Any) -> bool:
+        """Whether these values, each within its own domain, together give a distribution."""
         return True
 
     def log_mean(self, *working: Any, **_: Any) -> Value | None:

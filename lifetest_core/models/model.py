@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from lifetest_core.data.lifedata import Arm
 from lifetest_core.errors import DataError
-from lifetest_core.families import FAMILIES, SPECIAL_CASES, family_name, spelled
+from lifetest_core.families import SPECIAL_CASES, family_name, spelled
 from lifetest_core.families.family import Family
+from lifetest_core.families.formula.spec import Formula
 from lifetest_core.formatting import listed, plain
 from lifetest_core.input_limits import number, one_of
-from lifetest_core.models.populations import Mixture, Modes, Population
+from lifetest_core.models.populations import Mixture, Modes, Plain, Population, plain_family
 from lifetest_core.models.stress_models import Groups, Stress
 
 _NO_STRESS = Stress()
@@ -21,12 +23,12 @@ _LABELLED = re.compile(r"(\w+)\[(.*?)\](\[.*\]|$)", re.DOTALL)  # a parameter, i
 
 @dataclass(frozen=True)
 class Model:
-    """`family` describes life at use conditions: a name, or `Modes`, `Mixture`, `Defective` or `Threshold`.
+    """`family` describes life at use conditions: a name, a `Formula`, `Modes`, `Mixture`, `Defective` or `Threshold`.
 
     `fixed` holds parameters at known values, as {"shape": 2}.
     """
 
-    family: str | Population
+    family: Plain | Population
     stress: Stress | None = None
     fixed: Mapping[str, float] | None = None
 
@@ -36,7 +38,7 @@ class Model:
         if not isinstance(self.fixed, Mapping | None):
             raise DataError('fixed must map parameters to values, as in {"shape": 2}.')
         fixed = {name: number(f"The fixed {name}", value) for name, value in (self.fixed or {}).items()}
-        if not isinstance(self.family, Population):
+        if not isinstance(self.family, Formula | Population):
             name, implied = SPECIAL_CASES.get(str(spelled(self.family)), (self.family, {}))
             if any(fixed.get(held, value) != value for held, value in implied.items()):
                 raise DataError(f"The {self.family} family is {name} with {listed(implied)} fixed. Ask for {name}.")
@@ -47,7 +49,7 @@ class Model:
             names = dict.fromkeys(parameter.name.partition("[")[0] for parameter in family_of(self).parameters)
             for name in self.stress.shared:
                 one_of(
-                    "A shared parameter", name if isinstance(self.family, str) else str(name).partition("[")[0], names
+                    "A shared parameter", name if isinstance(self.family, Plain) else str(name).partition("[")[0], names
                 )
 
     def describe(self) -> str:
@@ -58,7 +60,7 @@ class Model:
 
 def family_of(model: Model, modes: Sequence[str] | None = None) -> Family:
     """`modes` are those of the data, which `Modes` may take its own from."""
-    return FAMILIES[model.family] if isinstance(model.family, str) else model.family.composed(modes)
+    return plain_family(model.family) if isinstance(model.family, Plain) else model.family.composed(modes)
 
 
 def modes_named_by(model: Model, names: Iterable[str]) -> tuple[str, ...]:
@@ -67,7 +69,7 @@ def modes_named_by(model: Model, names: Iterable[str]) -> tuple[str, ...]:
         return ()
     if isinstance(given, Mapping):
         return tuple(given)
-    own = {parameter.name for parameter in FAMILIES[str(given)].parameters}
+    own = {parameter.name for parameter in plain_family(cast(Plain, given)).parameters}
     found = (_LABELLED.fullmatch(name) for name in names)
     modes = tuple(dict.fromkeys(match[2] for match in found if match and match[1] in own))
     if not modes:

@@ -134,6 +134,9 @@ class ParameterSpace:
         if not self.in_order(self.named(working)):
             by = "median" if isinstance(self.family, Mixed) else "B1"
             raise DataError(f"{what} must number the parts in the order of their {by} lives, the shortest first.")
+        named = self.named(working)
+        if not all(self.family.allows(*(named[name] for name in names)) for names in self.names_for.values()):
+            raise DataError(f"{what} has values at which the formula is no distribution.")
         return working
 
     def natural(self, working: np.ndarray) -> np.ndarray:

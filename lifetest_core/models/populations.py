@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from lifetest_core.errors import DataError
 from lifetest_core.families import FAMILIES, family_name
@@ -12,11 +13,20 @@ from lifetest_core.families.composite.defective import WithDefectiveShare
 from lifetest_core.families.composite.mixture import Mixed
 from lifetest_core.families.composite.threshold import WithThreshold
 from lifetest_core.families.family import Family
+from lifetest_core.families.formula.spec import Formula
 from lifetest_core.formatting import listed
 from lifetest_core.input_limits import MAX_GROUPS
 
+Plain = str | Formula
 
-def _part(name: object) -> str:
+
+def plain_family(given: Plain) -> Family:
+    return given.family if isinstance(given, Formula) else FAMILIES[given]
+
+
+def _part(name: object) -> Plain:
+    if isinstance(name, Formula):
+        return name
     if isinstance(name, Population):
         raise DataError(
             "Modes, mixtures, defective shares and thresholds are made of plain families, not of each other."
@@ -29,7 +39,7 @@ def _part(name: object) -> str:
     return family.name
 
 
-def _two_or_three(names: object, what: str) -> tuple[str, ...]:
+def _two_or_three(names: object, what: str) -> tuple[Plain, ...]:
     if isinstance(names, str) or not isinstance(names, Sequence) or not 2 <= len(names) <= 3:
         raise DataError(f'{what} two or three families, as in ["weibull", "weibull"].')
     return tuple(map(_part, names))
@@ -43,7 +53,7 @@ class Modes:
     list, and the modes are numbered from 1.
     """
 
-    families: str | Mapping[str, str] | Sequence[str]
+    families: Plain | Mapping[str, Plain] | Sequence[Plain]
 
     def __post_init__(self) -> None:
         given = self.families
@@ -53,7 +63,7 @@ class Modes:
                     f'Name from 1 to {MAX_GROUPS} modes, as in {{"seal": "weibull", "shaft": "lognormal"}}.'
                 )
             object.__setattr__(self, "families", {mode: _part(name) for mode, name in given.items()})
-        elif isinstance(given, str | Population):
+        elif isinstance(given, Plain | Population):
             object.__setattr__(self, "families", _part(given))
         else:
             object.__setattr__(self, "families", _two_or_three(given, "Modes that were not recorded need"))
@@ -66,56 +76,56 @@ class Modes:
         given = self.families
         if isinstance(given, tuple):
             return Competing(
-                [FAMILIES[name] for name in given], [str(n + 1) for n in range(len(given))], recorded=False
+                [plain_family(name) for name in given], [str(n + 1) for n in range(len(given))], recorded=False
             )
         if modes is not None and not modes:
             raise DataError(
                 'The data names no failure modes. Give it a mode column, or give a list such as Modes(["weibull", '
                 '"weibull"]) for modes that were not recorded.'
             )
-        named = given if isinstance(given, Mapping) else dict.fromkeys(modes or ["mode"], str(given))
+        named = given if isinstance(given, Mapping) else dict.fromkeys(modes or ["mode"], cast(Plain, given))
         if missing := [mode for mode in modes or () if mode not in named]:
             raise DataError(f"The data has the mode {listed(map(repr, missing))}, for which the model names no family.")
-        return Competing([FAMILIES[name] for name in named.values()], list(named), recorded=True)
+        return Competing([plain_family(name) for name in named.values()], list(named), recorded=True)
 
 
 @dataclass(frozen=True)
 class Mixture:
     """Two or three subpopulations, numbered from 1 in the order of their median lives: "shape[1]", "share[1]"."""
 
-    families: Sequence[str]
+    families: Sequence[Plain]
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "families", _two_or_three(self.families, "A mixture needs"))
 
     def composed(self, modes: Sequence[str] | None = None) -> Family:
-        return Mixed([FAMILIES[name] for name in self.families])
+        return Mixed([plain_family(name) for name in self.families])
 
 
 @dataclass(frozen=True)
 class Defective:
     """Only a `share` of the units ever fail, and their lives have this `family`."""
 
-    family: str
+    family: Plain
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "family", _part(self.family))
 
     def composed(self, modes: Sequence[str] | None = None) -> Family:
-        return WithDefectiveShare(FAMILIES[self.family])
+        return WithDefectiveShare(plain_family(self.family))
 
 
 @dataclass(frozen=True)
 class Threshold:
     """No unit fails before the `threshold`, and the time from then on has this `family`."""
 
-    family: str
+    family: Plain
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "family", _part(self.family))
 
     def composed(self, modes: Sequence[str] | None = None) -> Family:
-        return WithThreshold(FAMILIES[self.family])
+        return WithThreshold(plain_family(self.family))
 
 
 Population = Modes | Mixture | Defective | Threshold

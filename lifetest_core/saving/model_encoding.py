@@ -13,6 +13,7 @@ import numpy as np
 from lifetest_core import schemes
 from lifetest_core.bayes import losses, priors
 from lifetest_core.errors import DataError
+from lifetest_core.families.formula.spec import Formula
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
 from lifetest_core.models.populations import Defective, Mixture, Modes, Threshold
@@ -24,7 +25,7 @@ SCHEMES: dict[str, type[Scheme]] = {
     name: kind for name in schemes.__all__ if isinstance(kind := getattr(schemes, name), type)
 }
 _NAMESPACES: dict[str, list[Any]] = {
-    "lt": [Model, Modes, Mixture, Defective, Threshold, ConstantStress, StepStress, Groups, LifeStress]
+    "lt": [Model, Formula, Modes, Mixture, Defective, Threshold, ConstantStress, StepStress, Groups, LifeStress]
     + [Quantile, Reliability, Hazard, Mean, AccelerationFactor],
     "lt.schemes": list(SCHEMES.values()),
     "lt.priors": list(priors.KINDS.values()),

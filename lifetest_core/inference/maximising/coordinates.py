@@ -32,17 +32,20 @@ class Coordinates:
                 low, high = float(values.min()), float(values.max())
                 self.centres[name], self.spreads[name] = (low + high) / 2, (high - low) / 2 or abs(high) or 1.0
         free = [space.parameters[name] for name in space.free]
+        self.spreads |= {p.name: np.exp(-p.size_power * log_time) for p in free if p.size_power}
         self.signs = [parameter.boundary_sign for parameter in free]
         self.squared = np.array(self.signs) != 0
         # A constant shift changes no Newton step, so most models need no change of coordinates at all.
-        self.identity = not (self.centres or self.squared.any() or any(isinstance(p.time_power, str) for p in free))
+        self.identity = not (self.spreads or self.squared.any() or any(isinstance(p.time_power, str) for p in free))
 
     def shift(self, name: str, named: Mapping[str, Value]) -> Value:
         """ln of the size that the units give to this parameter. `named` holds working values."""
         power: Value = self.space.parameters[name].time_power
         if isinstance(power, str):
             givers = self.space.power_givers(name)
-            power = sum(exp(named[giver]) for giver in givers) * (1 / len(givers))
+            power = sum(exp(named[giver]) for giver in givers) * (
+                self.space.parameters[name].power_factor / len(givers)
+            )
         elif not power:
             return 0.0
         slopes = self.space.stress_names_acting_on(name) if self.centres else []

@@ -16,6 +16,7 @@ from lifetest_core.inference.maximising.spikes import is_regular
 from lifetest_core.inference.maximising.starting_values import shifted_starts, starts
 from lifetest_core.models.model import Model
 from lifetest_core.models.parameter_space import ParameterSpace
+from lifetest_core.models.populations import Population
 from lifetest_core.models.stress_models import AT_USE
 
 _SAME_HEIGHT, _HOPELESS = 1e-3, 30.0  # differences of log-likelihood
@@ -105,7 +106,7 @@ def maxima_from(likelihood: Likelihood, working: np.ndarray, tolerance: float = 
 def starting_points(likelihood: Likelihood) -> np.ndarray:
     """Working values to search one data set from."""
     space = likelihood.space
-    if not isinstance(space.model.family, str):
+    if isinstance(space.model.family, Population):
         return _composite_starting_points(
             likelihood if likelihood.size == 1 else likelihood.take(np.zeros(1, dtype=int))
         )

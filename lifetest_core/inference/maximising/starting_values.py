@@ -44,7 +44,7 @@ def weibull_line_of(blocks: Sequence[Block]) -> WeibullLine:
         if abs(step) < 1e-4 * slope:
             break
     earliest = min(np.where(failed > 0, s, 0).min(initial=0) for s, failed, _ in parts)
-    return WeibullLine(centre, log_hazard, slope, centre + earliest)
+    return WeibullLine(centre, log_hazard, slope, centre + earliest, centre + latest)
 
 
 def _moments(s: np.ndarray, count: np.ndarray, slope: float, latest: float) -> np.ndarray:

@@ -86,7 +86,7 @@ def _mode_without_estimate(data: LifeData, space: ParameterSpace) -> str:
         own = data.mode == data.modes.index(mode)
         alone = replace(data, upper=np.where(own, data.upper, np.inf), mode=None, modes=(), truncated_above=None)
         likelihood = Likelihood(
-            ParameterSpace.of(Model(part.name, space.model.stress if not space.separate else Groups()), alone),
+            ParameterSpace.of(Model(part.spec, space.model.stress if not space.separate else Groups()), alone),
             blocks_of(alone),
         )
         if not search(likelihood).found[0]:

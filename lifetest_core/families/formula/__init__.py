@@ -1,0 +1,1 @@
+"""A family from typed text. `spec.Formula` is what users give, and `family.FormulaFamily` what the engine gets."""
