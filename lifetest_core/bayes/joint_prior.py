@@ -58,8 +58,8 @@ class JointPrior:
 
     def _default(self, name: str) -> Prior:
         parameter = self.space.parameters[name]
-        if parameter.domain == "share":
-            return Uniform(0, 1)
+        if parameter.domain == "share" or parameter.valid_range:
+            return Uniform(*parameter.valid_range or (0, 1))
         if parameter.domain == "non_negative":
             return Gamma(_RATE_SHAPE, _RATE_RATE)
         if parameter.domain == "real":

@@ -28,6 +28,7 @@ class Parameter:
     time_power: float | str = 0
     power_factor: float = 1
     size_power: float = 0
+    valid_range: tuple[float, float] | None = None  # where a formula is surely a distribution, if that is a plain range
 
     @property
     def logged(self) -> bool:
@@ -70,6 +71,7 @@ class Family(ABC):
     can_spike: bool = False  # whether the likelihood can rise without end, so that only a regular peak counts
     end_parameters: tuple[str, ...] = ()  # those of a formula that set where lives begin or end
     unit_note: str = ""  # set where the fit depends on the time unit
+    range_note: str = ""  # which times or values a formula rules out
     limit_note: str = ""  # what it means when the fit runs away
 
     @property

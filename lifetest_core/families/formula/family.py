@@ -13,17 +13,17 @@ from lifetest_core.families.family import Family, Parameter, WeibullLine
 from lifetest_core.families.formula import checks, inversion
 from lifetest_core.families.formula.curve import CERTAIN, Curve
 from lifetest_core.families.formula.evaluation import replaced
-from lifetest_core.families.formula.grammar import parameter_names, parsed
+from lifetest_core.families.formula.grammar import Syntax, parameter_names, parsed
 from lifetest_core.families.formula.starts import StartFinder, trial_values
 from lifetest_core.families.formula.time_units import with_units
-from lifetest_core.families.formula.typeset import latex
+from lifetest_core.families.formula.typeset import LETTERS, equation
 from lifetest_core.formatting import listed, plain
 from lifetest_core.input_limits import number
 
 if TYPE_CHECKING:
     from lifetest_core.families.formula.spec import Formula
 
-_LETTERS = {"reliability": "R", "cdf": "F", "cumulative_hazard": "H"}
+_NEAR = 48  # trials with values near 1, after which come as many wider ones
 _FAR_TAIL = (200.0, 300.0)  # cumulative hazards
 
 
@@ -36,8 +36,8 @@ class FormulaFamily(Family):
     def __init__(self, spec: Formula) -> None:
         tree = parsed(spec.text)
         names = parameter_names(tree)
-        self._spec, self.formula = spec, f"{_LETTERS[spec.kind]}(t) = {latex(tree)}"
-        self.title = spec.title or f"{_LETTERS[spec.kind]}(t) = {' '.join(spec.text.split())}"
+        self._spec, self.formula = spec, equation(spec.kind, tree)
+        self.title = spec.title or f"{LETTERS[spec.kind]}(t) = {' '.join(spec.text.split())}"
         for what, given in (("real", spec.real), ("start", spec.start or ())):
             if unknown := [name for name in given if name not in names]:
                 raise DataError(f"{what} names {listed(map(repr, unknown))}; the parameters are {listed(names)}.")
@@ -45,20 +45,32 @@ class FormulaFamily(Family):
             Parameter(name, "A parameter of the formula", "real" if name in spec.real else "positive") for name in names
         )
         self._given = self._working(spec.start or {})
-        trials = np.vstack([trial_values(len(names), 48, 0.6), trial_values(len(names), 48, 1.5)[1:]])
-        trials[1:8, list(self._given)] = list(self._given.values())
-        self.curve = Curve(spec.kind, tree, names, spec.real, trials[:48])
-        natural = np.where([parameter.logged for parameter in self.parameters], np.exp(trials), trials)
-        sound = checks.sound_trials(self.curve, spec.kind, names, trials, natural)[:32]
+        trials = np.vstack([trial_values(len(names), _NEAR, 0.6), trial_values(len(names), _NEAR, 1.5)[1:]])
+        try:
+            self.curve, sound = self._sound(tree, trials)
+        except DataError:
+            if not self._given:
+                raise
+            trials[:, list(self._given)] = list(self._given.values()) + 1e-3 * trials[:, list(self._given)]
+            self.curve, sound = self._sound(tree, trials)
         slopes = checks.sensitivities(self.curve, sound)
         checks.check_identifiable(names, slopes)
         unit_free = with_units(self.parameters, sound, slopes)
         self.parameters = unit_free or self.parameters
         self.conditional = bool(checks.is_broken(self.curve, list(trial_values(len(names), 400, 2.0).T), 0.0).any())
+        if self.conditional:
+            self.parameters = checks.with_valid_ranges(self.curve, self.parameters, sound)
         self.end_parameters = tuple(names[index] for index in sorted(set().union(*self.curve.support.movers)))
         self.can_spike = bool(self.end_parameters)
         self._finder = StartFinder(self.curve, self.parameters, sound, bool(unit_free), self.conditional)
-        self.unit_note, self.limit_note = self._notes(spec.title or "This formula", bool(unit_free), sound[0])
+        self._write_notes(spec.title or "This formula", bool(unit_free), sound[0])
+
+    def _sound(self, tree: Syntax, trials: np.ndarray) -> tuple[Curve, np.ndarray]:
+        """The curve, and some of the trials at which it is a distribution."""
+        kind, names = self._spec.kind, [parameter.name for parameter in self.parameters]
+        curve = Curve(kind, tree, names, self._spec.real, trials[:_NEAR])
+        natural = np.where([parameter.logged for parameter in self.parameters], np.exp(trials), trials)
+        return curve, checks.sound_trials(curve, kind, names, trials, natural)[:32]
 
     def _working(self, start: Mapping[str, float]) -> dict[int, float]:
         return {
@@ -67,29 +79,28 @@ class FormulaFamily(Family):
             if p.name in start
         }
 
-    def _notes(self, subject: str, unit_free: bool, working: np.ndarray) -> tuple[str, str]:
-        support = self.curve.support
+    def _write_notes(self, subject: str, unit_free: bool, working: np.ndarray) -> None:
+        support, reasons = self.curve.support, []
         ends = zip(("above", "below"), support.ends(list(working)), support.movers, strict=True)
-        limits = listed(f"{side} {plain(np.exp(end))}" for side, end, moves in ends if end is not None and not moves)
-        unit_note = "" if unit_free else f"{subject} has no scale parameter, so this fit changes with the time unit."
-        reasons = []
-        if limits:
-            unit_note = f"{subject} allows only lives {limits}, so this fit changes with the time unit."
-            reasons.append(f"This formula allows only lives {limits}: check that the times are, in their unit.")
+        if limits := listed(f"{side} {plain(np.exp(end))}" for side, end, by in ends if end is not None and not by):
+            self.unit_note = f"{subject} allows only lives {limits}, so this fit changes with the time unit."
+            reasons.append(f"{subject} allows only lives {limits}: check that all the times are.")
         elif not unit_free:
-            reasons.append("This formula has no scale parameter, so it may suit the times only in another unit.")
+            self.unit_note = f"{subject} has no scale parameter, so this fit changes with the time unit."
+            reasons.append(f"{subject} has no scale parameter, so it may suit the times only in another unit.")
         if self.end_parameters:
             reasons.append(
-                f"The range of lives depends on {listed(self.end_parameters)}, and the likelihood may keep rising until "
-                "that range just holds the data. Fix its ends a little beyond the data, or use a Bayesian analysis."
+                f"The range of lives depends on {listed(self.end_parameters)}, and the best fit may be the range that "
+                "just holds the data. Fix its ends beyond the data, or give a prior that keeps them there."
             )
         if self.conditional:
             reasons.append(
-                "This formula is a distribution only for some values of its parameters, and the best fit may lie at "
-                "their edge."
+                f"{subject} is a distribution only for some values of its parameters, and the best fit may lie at "
+                "their edge. Fix a parameter there, or give a prior that keeps within them."
             )
-        advice = "Fix a parameter, give starting values, or use a formula with fewer parameters."
-        return unit_note, " ".join(["No peak of the likelihood was found.", *reasons, advice]) if reasons else ""
+        self.range_note = " ".join(reasons)
+        if reasons:
+            self.limit_note = f"The likelihood has no peak. {self.range_note} Fewer parameters may also help."
 
     @property
     def spec(self) -> Formula:

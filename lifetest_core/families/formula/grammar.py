@@ -18,7 +18,8 @@ from lifetest_core.formatting import listed
 
 MAX_LENGTH, MAX_DEPTH, MAX_PARAMETERS, MAX_NAME = 500, 20, 8, 20
 TIME = "t"
-FUNCTIONS = ("exp", "ln", "log", "sqrt", "expm1", "log1p", "Phi", "erf", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")  # fmt: skip
+FUNCTIONS: tuple[str, ...] = ("exp", "ln", "log", "sqrt", "expm1", "log1p", "Phi", "erf")
+FUNCTIONS += ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
 _TAKEN = {"factor": "the stress models", "slope": "the stress models", "share": "mixtures", "threshold": "Threshold"}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _SAME_AS = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*"}  # as pasted from a paper
@@ -43,7 +44,7 @@ class TypoError(DataError):
 
 
 class Syntax(NamedTuple):
-    """`kind` is number, name, call, sum, product, negative or power. A sum or product has one operator for each part."""
+    """`kind` is number, name, call, sum, product, negative or power. A sum or product has an operator for each part."""
 
     kind: str
     text: str = ""

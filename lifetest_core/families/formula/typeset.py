@@ -9,6 +9,7 @@ _GREEK = dict(
         strict=True,
     )
 )
+LETTERS = {"reliability": "R", "cdf": "F", "cumulative_hazard": "H"}
 _OPERATORS = {"log": r"\ln", "atan": r"\arctan", "erf": r"\operatorname{erf}"}
 
 
@@ -63,6 +64,10 @@ def _call(name: str, argument: Syntax) -> str:
     if name == "log1p":
         return rf"\ln\left(1 + {_bracketed(argument, ('negative',))}\right)"
     return _OPERATORS.get(name, "\\" + name) + rf"\left({inside}\right)"
+
+
+def equation(kind: str, tree: Syntax) -> str:
+    return f"{LETTERS[kind]}(t) = {latex(tree)}"
 
 
 def latex(tree: Syntax) -> str:
