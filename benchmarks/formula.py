@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -9,7 +10,7 @@ import lifetest_core as lt
 from benchmarks._measuring import check_agreement, duration, markdown, system_a_fit, timed, verdict
 
 MOST = 5
-BURR = {
+BURR: dict[str, Any] = {
     "reliability": "(1 + t^alpha)^-beta",
     "cdf": "1 - (1 + t^alpha)^-beta",
     "cumulative_hazard": "beta*ln(1 + t^alpha)",
@@ -44,7 +45,7 @@ def main() -> None:
         built_in, ratios = timed(job, repeats, lambda: system.model), []
         for kind, text in BURR.items():
             model = replace(system.model, family=lt.Formula(**{kind: text}))
-            typed = timed(job, repeats, lambda model=model: model)
+            typed = timed(job, repeats, partial(replace, model))
             check_agreement(what, built_in.answer, typed.answer, tolerance)
             ratios.append(typed.seconds / built_in.seconds)
         lines.append(

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lifetest_core.autodiff import IMPOSSIBLE, quiet
+from lifetest_core.autodiff import quiet
 from lifetest_core.bayes.credible_intervals import KINDS, credible_limits, quantiles
 from lifetest_core.bayes.losses import GeneralEntropy, Loss, SquaredError
 from lifetest_core.bayes.posterior_density import Density
@@ -253,7 +253,7 @@ def mode_of(density: Density, failures: int) -> Solution:
             f"The prior of {listed(flat)} is improper and {cause}, so the posterior is improper too. Give a proper "
             f"prior, such as a gamma with a shape and a rate above 0, or a range that you are 95% sure of."
         )
-    if not mode.found[0] or mode.value[0] < IMPOSSIBLE / 2:  # the priors have a peak even if the data is impossible
+    if not mode.found[0]:
         raise NoEstimateError(
             "The posterior has no peak that can be found. Give firmer priors, and check that they suit the time unit "
             f"of the data. {density.space.family.range_note}".rstrip()

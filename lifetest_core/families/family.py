@@ -6,7 +6,7 @@ otherwise. `hazards` and `log_mean` use the functions of `autodiff`, which suppl
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -90,6 +90,13 @@ class Family(ABC):
     def starts(self, line: WeibullLine) -> Sequence[tuple[float, ...]]:
         """Working parameters to search from: several if the likelihood can have several peaks."""
         raise NotImplementedError  # a composite family needs more of the data than its line
+
+    def scattered_starts(self, line: WeibullLine) -> Sequence[tuple[float, ...]]:
+        """Over a wide range of times and slopes, for when fixed parameters put the usual starts far off."""
+        near = np.array([0, 0.1, 0.3, 1, 3]) / line.slope
+        shifts = np.concatenate([near, -near[1:], np.arange(-20.0, 21, 2)])
+        moved = [replace(line, s=line.s + d, slope=line.slope * k) for d in shifts for k in (0.2, 1, 5)]
+        return [start for one in moved for start in self.starts(one)]
 
     def in_order(self, *working: Any, **_: Any) -> np.ndarray | bool:
         """Whether parts that could swap places are in the order that names them."""

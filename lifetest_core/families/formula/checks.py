@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lifetest_core.autodiff import Value, dense, log, variable
 from lifetest_core.errors import DataError
-from lifetest_core.families.family import Parameter
 from lifetest_core.families.formula.curve import Curve
 from lifetest_core.families.formula.evaluation import ROUNDING
 from lifetest_core.families.formula.inversion import log_time
@@ -92,24 +90,6 @@ def sound_trials(curve: Curve, kind: str, names: Sequence[str], trials: np.ndarr
         f"This formula is no {name}, which must start at {start} and {end}. With {values}, {fault}, and no other "
         f"values that were tried do better.{advice}"
     )
-
-
-def with_valid_ranges(curve: Curve, parameters: Sequence[Parameter], sound: np.ndarray) -> tuple[Parameter, ...]:
-    """Marks the weights: parameters that always give a distribution from 0 or -1 to 1, and not always beyond."""
-
-    def is_range(index: int, low: float) -> bool:
-        logged, values = parameters[index].logged, np.r_[low - 0.05, np.linspace(low + 0.01, 0.99, 8), 1.05]
-        working = list(sound.T[..., None])
-        working[index] = np.log(values) if logged else values
-        below, *inside, above = is_broken(curve, working, 0.0).any(axis=0)
-        return above and (below or logged) and not any(inside)
-
-    found = list(parameters)
-    for index, parameter in enumerate(parameters):
-        for low in (0.0,) if parameter.logged else (0.0, -1.0):
-            if not (parameter.time_power or parameter.size_power) and is_range(index, low):
-                found[index] = replace(parameter, valid_range=(low, 1.0))
-    return tuple(found)
 
 
 def sensitivities(curve: Curve, trials: np.ndarray) -> np.ndarray:

@@ -44,6 +44,16 @@ class Curve:
         self._integrate_early = not exact and not self.support.movers[0]
         self._integrate_late = subtracted and reliability.constant > 0 and not self.support.movers[1]
 
+    def integrate_only_if_needed(self, early: np.ndarray, late: np.ndarray, working: Sequence[Value]) -> None:
+        """It is slow, so a tail does without if the formula alone has all its digits at these far values of s."""
+
+        def cancels(s: np.ndarray) -> bool:
+            direct, mended = self._hazards(s, working)[1], self.hazards(s, working)[1]
+            return not np.allclose(direct, mended, rtol=1e-8, atol=0)
+
+        self._integrate_early = self._integrate_early and cancels(early)
+        self._integrate_late = self._integrate_late and cancels(late)
+
     def log_density(self, s: Value, working: Sequence[Value]) -> Value:
         """Of ln T."""
         return self._log_density(s, working)[0]

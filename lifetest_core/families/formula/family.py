@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifetest_core.autodiff import IMPOSSIBLE, Value, quiet, value_of
+from lifetest_core.autodiff import IMPOSSIBLE, Jet, Value, quiet, value_of
 from lifetest_core.errors import DataError
 from lifetest_core.families.family import Family, Parameter, WeibullLine
-from lifetest_core.families.formula import checks, inversion
+from lifetest_core.families.formula import checks, inversion, mean
 from lifetest_core.families.formula.curve import CERTAIN, Curve
 from lifetest_core.families.formula.evaluation import replaced
 from lifetest_core.families.formula.grammar import Syntax, parameter_names, parsed
 from lifetest_core.families.formula.starts import StartFinder, trial_values
 from lifetest_core.families.formula.time_units import with_units
 from lifetest_core.families.formula.typeset import LETTERS, equation
+from lifetest_core.families.formula.valid_values import ValidValues
 from lifetest_core.formatting import listed, plain
 from lifetest_core.input_limits import number
 
@@ -53,13 +54,18 @@ class FormulaFamily(Family):
                 raise
             trials[:, list(self._given)] = list(self._given.values()) + 1e-3 * trials[:, list(self._given)]
             self.curve, sound = self._sound(tree, trials)
+        columns = list(sound.T[..., None])
+        early, late = (inversion.log_time(self.curve, levels, columns) for levels in ([1e-12, 1e-30], [28, 70]))
+        self.curve.integrate_only_if_needed(early, late, columns)
         slopes = checks.sensitivities(self.curve, sound)
         checks.check_identifiable(names, slopes)
         unit_free = with_units(self.parameters, sound, slopes)
         self.parameters = unit_free or self.parameters
-        self.conditional = bool(checks.is_broken(self.curve, list(trial_values(len(names), 400, 2.0).T), 0.0).any())
+        wide = trial_values(len(names), 400, 2.0)
+        self.conditional = bool(checks.is_broken(self.curve, list(wide.T), 0.0).any())
         if self.conditional:
-            self.parameters = checks.with_valid_ranges(self.curve, self.parameters, sound)
+            self._valid = ValidValues(self.curve, self.parameters, sound, wide)
+            self.parameters = self._valid.parameters
         self.end_parameters = tuple(names[index] for index in sorted(set().union(*self.curve.support.movers)))
         self.can_spike = bool(self.end_parameters)
         self._finder = StartFinder(self.curve, self.parameters, sound, bool(unit_free), self.conditional)
@@ -109,20 +115,16 @@ class FormulaFamily(Family):
     def __reduce__(self) -> tuple[Any, ...]:
         return getattr, (self._spec, "family")  # a worker builds its own from the text, once
 
-    def _is_broken(self, working: tuple[Value, ...], s: Value) -> np.ndarray:
-        finite = np.asarray(s)[np.isfinite(s)]
-        return checks.is_broken(self.curve, [value_of(x) for x in working], np.median(finite) if finite.size else 0.0)
-
     def hazards(self, s: Value, *working: Value) -> tuple[Value, Value]:
         log_rate, hazard = self.curve.hazards(s, working)
         if not self.conditional:
             return log_rate, hazard
-        broken = self._is_broken(working, value_of(s))
+        broken = self._valid.broken(working, value_of(s))
         return replaced(broken, IMPOSSIBLE, log_rate), replaced(broken, CERTAIN, hazard)
 
     def log_time(self, hazard: Any, *working: Any) -> np.ndarray:
         s = inversion.log_time(self.curve, hazard, working)
-        return np.where(self._is_broken(working, s), np.nan, s) if self.conditional else s
+        return np.where(self._valid.broken(working, s), np.nan, s) if self.conditional else s
 
     @quiet
     def allows(self, *working: float) -> bool:
@@ -133,7 +135,17 @@ class FormulaFamily(Family):
         given = tuple(self._given.get(index, value) for index, value in enumerate(found[0]))
         return [given, *found] if self._given else found
 
-    def tail_index(self, *working: Any) -> np.ndarray:
+    def scattered_starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        return self._finder.scattered(line)
+
+    def log_mean(self, *working: Value) -> Value | None:
+        if self.end_parameters and any(type(x) is Jet for x in working):
+            return None  # the derivatives of the reliability have no integral at an end that moves
+        return mean.log_mean(self.curve, working)
+
+    def tail_index(self, *working: Any) -> Any:
+        if self.curve.support.ends(working).last is not None:
+            return np.inf
         near, far = (inversion.log_time(self.curve, hazard, working) for hazard in _FAR_TAIL)
         # It is shaved, so that rounding cannot give a tail of exactly 1 a finite mean.
         return np.where(far < np.inf, (_FAR_TAIL[1] - _FAR_TAIL[0]) / np.abs(far - near) * (1 - 1e-9), 0.0)

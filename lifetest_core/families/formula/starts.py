@@ -81,6 +81,13 @@ class StartFinder:
                 break
         return x, loss
 
+    def scattered(self, line: WeibullLine) -> list[tuple[float, ...]]:
+        """All the trials, on the data's scale of time."""
+        return self._rows(self.trials + self.leanings * line.s, line)
+
+    def _rows(self, x: np.ndarray, line: WeibullLine) -> list[tuple[float, ...]]:
+        return list(zip(*(column.tolist() for column in self._in_units(x, line.s)), strict=True))
+
     def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
         """Always as many, with the nearest to the line first."""
         x = self.trials + self.leanings * line.s
@@ -91,4 +98,4 @@ class StartFinder:
         while len(kept) < self.count:
             distance = np.abs(x[:, None] - x[kept]).max(axis=2).min(axis=1)
             kept.append(int(np.argmax(np.where(loss < 2 * loss.min() + 1, distance, -1))))
-        return list(zip(*(column.tolist() for column in self._in_units(x[kept], line.s)), strict=True))
+        return self._rows(x[kept], line)

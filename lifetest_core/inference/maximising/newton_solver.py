@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifetest_core.autodiff import IMPOSSIBLE
+
 _LONGEST_STEP = 8.0
 _LEAST_CURVATURE = 1e-6  # a standard error of 1,000 on the log scale: the data says nothing
 _NOTHING_TO_GAIN = 1e-11
@@ -62,7 +64,7 @@ def maximise(objective: Objective, start: np.ndarray, tolerance: float = 1e-7, s
             peak = (gain < tolerance) & (length < 0.01) & (bends[:, 0] > _LEAST_CURVATURE + 1e-15 * bends[:, -1])
             # Just off a curved ridge, the slope that is left passes for curvature. Another step tells them apart.
             doubted = peak & (bends[:, 0] < _RIDGE_BEND * np.abs(here.gradient).max(axis=1))
-            peak &= ~doubted
+            peak &= ~doubted & (here.value > IMPOSSIBLE / 2)  # beside an impossible row, the others still have a peak
             done = peak | ((gain < min(_NOTHING_TO_GAIN, tolerance)) & ~doubted) | (radius < 1e-13) | (not left)
             ended, last = active[done], peak[done]
             result.x[ended] = here.x[done] + step[done] * last[:, None]

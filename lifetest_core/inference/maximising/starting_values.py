@@ -71,11 +71,11 @@ def starts(space: ParameterSpace, blocks: Sequence[Block], line: WeibullLine) ->
 
 
 def shifted_starts(space: ParameterSpace, line: WeibullLine) -> np.ndarray:
-    """Starts over a wide range of times and slopes, for when fixed parameters put the usual ones far off."""
-    near = np.array([0, 0.1, 0.3, 1, 3]) / line.slope
-    shifts = np.concatenate([near, -near[1:], np.arange(-20.0, 21, 2)])
-    moved = [replace(line, s=line.s + d, slope=line.slope * k) for d in shifts for k in (0.2, 1, 5)]
-    found = [start for one in moved for start in _from_lines(space, dict.fromkeys(space.names_for, one))]
+    """The family's scattered starts, the same for every group."""
+    found = [
+        {name: value for names in space.names_for.values() for name, value in zip(names, start, strict=True)}
+        for start in space.family.scattered_starts(line)
+    ]
     return np.array([[start.get(name, 0.0) for name in space.free] for start in found])
 
 

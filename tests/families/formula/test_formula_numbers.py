@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import lifetest_core as lt
 from lifetest_core.autodiff import dense, quiet, variable
@@ -141,6 +141,21 @@ def test_a_formula_without_a_scale_cautions_of_the_time_unit():
         assert any(words in caution.text for caution in lt.cautions(fit))
 
 
+@pytest.mark.parametrize(
+    ("text", "mean", "values"),
+    [
+        ("exp(-t^b)", lambda b: special.gamma(1 + 1 / b), [0.03, 1, 300]),
+        ("(1 + t)^-b", lambda b: 1 / (b - 1), [1.001, 3, 1e4]),
+        ("(1 - t/7)^b", lambda b: 7 / (b + 1), [0.3, 1, 50]),
+        ("1 - Phi(ln(t)/b)", lambda b: exp(b * b / 2), [0.01, 8]),
+        ("0.7*exp(-t^4) + 0.3*exp(-(t/b)^4)", lambda b: special.gamma(1.25) * (0.7 + 0.3 * b), [2, 10, 1000]),
+    ],
+)
+@quiet
+def test_the_mean_against_closed_forms(text, mean, values):
+    assert exp(lt.Formula(text).family.log_mean(np.log(values))) == pytest.approx(mean(np.array(values)), rel=1e-5)
+
+
 @pytest.mark.parametrize(("b", "mean"), [(0.9, np.inf), (1, np.inf), (1.25, 4.0)])
 def test_a_heavy_tail_has_no_mean(b, mean):
     model = lt.Model(lt.Formula("(1 + t/s)^-b"), fixed={"b": b})
@@ -195,7 +210,7 @@ def test_values_that_give_no_distribution_are_never_an_answer():
         lt.simulate(model, {"c": 1.2, "a": 1}, TYPE_II)
     data = lt.simulate(model, {"c": 0.9, "a": 0.01}, lt.schemes.TypeII(40, 10))
     assert "Uniform" in lt.posterior(data, model, draws=2000).priors["c"]
-    draws = lt.posterior(data, model, {"c": lt.priors.Normal(0, 0.7)}, draws=4000).draws["c"]
+    draws = lt.posterior(data, model, {"c": lt.priors.Normal(0, 0.4)}, draws=4000).draws["c"]
     assert 0.95 < np.abs(draws).max() <= 1.001
 
 
