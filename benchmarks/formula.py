@@ -34,6 +34,10 @@ def jobs(system: lt.Fit) -> dict[str, tuple[Callable[[lt.Model], Any], float]]:
         "A fit and a profile interval of B10": (lambda model: lt.fit(data, model).interval(b10).lower, 1e-5),
         "A fit and a bootstrap of 1,999": (lambda model: lt.fit(data, model).interval(b10, "percentile").lower, 1e-4),
         "A posterior of 10,000 draws, and B10": (lambda model: lt.posterior(data, model, priors).estimate(b10), 0.02),
+        "A posterior, and the mean life": (
+            lambda model: lt.posterior(data, model, priors).interval(lt.Mean(), "equal").lower,
+            0.02,
+        ),
         "A study of 1,000 tests": (study, 1e-4),
     }
 

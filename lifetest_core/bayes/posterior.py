@@ -32,7 +32,7 @@ from lifetest_core.inference.maximising.why_no_estimate import check_temperature
 from lifetest_core.input_limits import one_of, valid_seed
 from lifetest_core.models.model import Model
 from lifetest_core.models.target_formulas import Quantity, quantity_of
-from lifetest_core.models.targets import Target
+from lifetest_core.models.targets import Mean, Target
 from lifetest_core.printing import Printed
 from lifetest_core.progress import pulse
 
@@ -84,6 +84,11 @@ class Posterior(Printed):
         if self._sample.log_weights is None:
             return convergence.of_chains(chains_of(self))
         return convergence.of_weights(chains_of(self)[:, 0], self._weights)
+
+    @cached_property
+    def _means(self) -> dict[str, np.ndarray]:
+        """The draws of each mean life that was asked for, since they may take an integral each."""
+        return {}
 
     @cached_property
     def _medians(self) -> np.ndarray:
@@ -183,6 +188,8 @@ def chains_of(post: Posterior) -> np.ndarray:
 @quiet
 def values_of(post: Posterior, target: Target) -> tuple[Quantity, np.ndarray]:
     quantity, working = quantity_of(post._density.space, target), working_draws(post)
+    if repr(target) in post._means:
+        return quantity, post._means[repr(target)]
     parts = []
     for part in np.array_split(working, 1 + len(working) // 500):  # a mean life takes thousands of numbers a draw
         pulse()
@@ -190,6 +197,8 @@ def values_of(post: Posterior, target: Target) -> tuple[Quantity, np.ndarray]:
     draws = np.concatenate(parts)
     if np.isnan(draws).any():
         raise NoEstimateError(f"{quantity.label} cannot be computed for the most extreme draws. Use firmer priors.")
+    if isinstance(target, Mean):
+        post._means[repr(target)] = draws
     return quantity, draws
 
 
