@@ -7,9 +7,10 @@ from typing import Any
 import streamlit as st
 
 from lifetest_core.errors import DataError
+from lifetest_core.families.formula.family import MAX_TITLE
 from lifetest_core.families.formula.grammar import FUNCTIONS, MAX_LENGTH, TypoError, parameter_names, parsed
 from lifetest_core.families.formula.ready import READY
-from lifetest_core.families.formula.spec import MAX_TITLE, Formula
+from lifetest_core.families.formula.spec import Formula
 from lifetest_core.families.formula.typeset import equation
 from lifetest_core.formatting import listed
 from lifetest_ui.drawing import show

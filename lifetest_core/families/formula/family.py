@@ -24,8 +24,13 @@ from lifetest_core.input_limits import number
 if TYPE_CHECKING:
     from lifetest_core.families.formula.spec import Formula
 
+MAX_TITLE = 80
 _NEAR = 48  # trials with values near 1, after which come as many wider ones
 _FAR_TAIL = (200.0, 300.0)  # cumulative hazards
+
+
+def _shortened(title: str) -> str:
+    return title if len(title) <= MAX_TITLE else title[: MAX_TITLE - 1] + "…"
 
 
 class FormulaFamily(Family):
@@ -38,7 +43,7 @@ class FormulaFamily(Family):
         tree = parsed(spec.text)
         names = parameter_names(tree)
         self._spec, self.formula = spec, equation(spec.kind, tree)
-        self.title = spec.title or f"{LETTERS[spec.kind]}(t) = {' '.join(spec.text.split())}"
+        self.title = spec.title or _shortened(f"{LETTERS[spec.kind]}(t) = {' '.join(spec.text.split())}")
         for what, given in (("real", spec.real), ("start", spec.start or ())):
             if unknown := [name for name in given if name not in names]:
                 raise DataError(f"{what} names {listed(map(repr, unknown))}; the parameters are {listed(names)}.")
@@ -105,8 +110,11 @@ class FormulaFamily(Family):
                 "their edge. Fix a parameter there, or give a prior that keeps within them."
             )
         self.range_note = " ".join(reasons)
-        if reasons:
-            self.limit_note = f"The likelihood has no peak. {self.range_note} Fewer parameters may also help."
+        cause = self.range_note or "It levels off or keeps rising as a parameter runs to 0 or infinity."
+        self.limit_note = (
+            f"The likelihood has no peak. {cause} It may help to fix a parameter, to leave one out, or to let one be "
+            "negative."
+        )
 
     @property
     def spec(self) -> Formula:

@@ -149,6 +149,9 @@ def parsed(text: str) -> Syntax:
     if parser.next.kind != "end":
         parser.refuse_missing_operator()
         raise TypoError(f"{parser.next.text!r} closes no bracket.", parser.next.position)
+    named_e = [name for name in leaves(tree, "name") if name.text == "e"]
+    if 0 < len(named_e) < sum(token.text == "e" for token in _tokens(text)):
+        raise TypoError("e^ means exp, so e cannot be a parameter too. Choose another name.", named_e[0].position)
     return tree
 
 

@@ -8,12 +8,11 @@ from functools import lru_cache
 
 from lifetest_core.errors import DataError
 from lifetest_core.families import spelled
-from lifetest_core.families.formula.family import FormulaFamily
+from lifetest_core.families.formula.family import MAX_TITLE, FormulaFamily
 from lifetest_core.families.formula.ready import READY
 from lifetest_core.input_limits import number, one_of
 
 KINDS = ("reliability", "cdf", "cumulative_hazard")
-MAX_TITLE = 80
 
 
 @dataclass(frozen=True)

@@ -113,6 +113,7 @@ def test_typesetting(text, written):
         ("t.real", 2, "no meaning"),
         ("__import__('os')", 1, "no meaning"),
         ("exp(-1e999*a*t)", 6, "too large"),
+        ("e^(-e*t)", 5, "cannot be a parameter too"),
         ("exp(-factor*t)", 6, "stress models"),
         ("a" * 21 + "*t", 1, "at most 20"),
         ("(" * 200 + "t" + ")" * 200, 21, "nested"),
