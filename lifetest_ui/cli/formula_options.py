@@ -22,14 +22,20 @@ def add_to(parser: argparse.ArgumentParser) -> None:
         f'"H = ..."; or a ready one: {", ".join(READY)}',
     )
     add("--real", action="append", default=[], metavar="PARAMETER", help="one that can be negative; may be repeated")
-    add("--start", action="append", default=[], metavar="PARAMETER=VALUE", help="search from here too; may be repeated")
+    add(
+        "--search-from",
+        action="append",
+        default=[],
+        metavar="PARAMETER=VALUE",
+        help="search from here too; may be repeated",
+    )
 
 
 def formula_of(args: argparse.Namespace) -> Formula | None:
     """None without --formula."""
     if args.formula is None:
-        if args.real or args.start:
-            raise DataError("--real and --start are for the parameters of a --formula, and none is given.")
+        if args.real or args.search_from:
+            raise DataError("--real and --search-from are for the parameters of a --formula, and none is given.")
         return None
     left, equals, right = args.formula.partition("=")
     letter = "".join(left.split()).removesuffix("(t)")
@@ -44,7 +50,7 @@ def formula_of(args: argparse.Namespace) -> Formula | None:
             f"one of {', '.join(READY)}."
         )
     real = [name.strip() for names in args.real for name in names.split(",")]
-    return Formula(**given, real=real, start=dict(map(_start, args.start)))
+    return Formula(**given, real=real, start=dict(map(_start, args.search_from)))
 
 
 def _start(text: str) -> tuple[str, float]:
@@ -52,4 +58,4 @@ def _start(text: str) -> tuple[str, float]:
     try:
         return name.strip(), float(value)
     except ValueError:
-        raise DataError(f"--start needs a parameter and a number, as in a=2, not {text!r}.") from None
+        raise DataError(f"--search-from needs a parameter and a number, as in a=2, not {text!r}.") from None

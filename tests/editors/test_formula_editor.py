@@ -45,11 +45,11 @@ def formula_of(*words):
 def test_the_options():
     assert formula_of() is None
     assert formula_of("--formula", "chen") == lt.Formula.ready("chen")
-    typed = formula_of("--formula", "H(t) = exp(a)*t", "--real", "a", "--start", "a=-2")
+    typed = formula_of("--formula", "H(t) = exp(a)*t", "--real", "a", "--search-from", "a=-2")
     assert typed == lt.Formula(cumulative_hazard="exp(a)*t", real=["a"], start={"a": -2})
     for words, reason in {
         ("--formula", "exp(-a*t)"): "must begin with",
-        ("--formula", "R = exp(-a*t)", "--start", "a"): "--start needs",
+        ("--formula", "R = exp(-a*t)", "--search-from", "a"): "--search-from needs",
         ("--real", "a"): "none is given",
     }.items():
         with pytest.raises(lt.DataError, match=reason):

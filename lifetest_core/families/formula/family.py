@@ -154,6 +154,8 @@ class FormulaFamily(Family):
     def tail_index(self, *working: Any) -> Any:
         if self.curve.support.ends(working).last is not None:
             return np.inf
-        near, far = (inversion.log_time(self.curve, hazard, working) for hazard in _FAR_TAIL)
+        near, far = np.moveaxis(
+            inversion.log_time(self.curve, _FAR_TAIL, [np.asarray(x)[..., None] for x in working]), -1, 0
+        )
         # It is shaved, so that rounding cannot give a tail of exactly 1 a finite mean.
         return np.where(far < np.inf, (_FAR_TAIL[1] - _FAR_TAIL[0]) / np.abs(far - near) * (1 - 1e-9), 0.0)

@@ -146,7 +146,7 @@ def test_a_formula_without_a_scale_cautions_of_the_time_unit():
     [
         ("exp(-t^b)", lambda b: special.gamma(1 + 1 / b), [0.03, 1, 300]),
         ("(1 + t)^-b", lambda b: 1 / (b - 1), [1.001, 3, 1e4]),
-        ("(1 - t/7)^b", lambda b: 7 / (b + 1), [0.3, 1, 50]),
+        ("(1 - t/7)^b", lambda b: 7 / (b + 1), [0.02, 1, 50]),
         ("1 - Phi(ln(t)/b)", lambda b: exp(b * b / 2), [0.01, 8]),
         ("0.7*exp(-t^4) + 0.3*exp(-(t/b)^4)", lambda b: special.gamma(1.25) * (0.7 + 0.3 * b), [2, 10, 1000]),
     ],
