@@ -47,15 +47,17 @@ class StartFinder:
     def _misses(self, x: np.ndarray, line: WeibullLine) -> np.ndarray:
         """Of ln H at a few times, along a new last axis. Values that rule out some of the data miss by far."""
         s, working = line.s + _ALONG / line.slope, self._in_units(x[..., None, :], line.s)
-        first, last = self.curve.support.ends(working)
-        latest = max(line.latest, line.s + 0.1 / line.slope) if last is not None else np.inf
-        s = np.clip(s, -np.inf if first is None else line.earliest, latest)
-        misses = np.log(self.curve.hazards(s, working)[1]) - (line.log_hazard + line.slope * (s - line.s))
-        barred = np.zeros((*x.shape[:-1], 1), dtype=bool)
+        (first, last), moves = self.curve.support.ends(working), self.curve.support.movers
+        barred, margin = np.zeros((*x.shape[:-1], 1), dtype=bool), 0.02 / line.slope
+        # An end that moves must clear the data. A constant one can lie within an inspected interval.
         if first is not None:
-            barred |= first >= line.earliest - 0.02 / line.slope
+            s = np.maximum(s, line.earliest if moves[0] else np.maximum(line.earliest, first + margin))
+            barred |= bool(moves[0]) & (first >= line.earliest - margin)
         if last is not None:
-            barred |= last <= latest + 0.02 / line.slope
+            latest = max(line.latest, line.s + 5 * margin)
+            s = np.minimum(s, latest if moves[1] else np.minimum(latest, last - margin))
+            barred |= bool(moves[1]) & (last <= latest + margin)
+        misses = np.log(self.curve.hazards(s, working)[1]) - (line.log_hazard + line.slope * (s - line.s))
         if self.conditional:
             barred |= is_broken(self.curve, working, line.s)
         return np.clip(misses, -_WORST, _WORST) + 3 * _WORST * barred

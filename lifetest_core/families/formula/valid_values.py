@@ -28,7 +28,7 @@ class ValidValues:
         for low in (0.0,) if parameter.logged else (0.0, -1.0):
             working, values = list(sound.T[..., None]), np.r_[low - 0.05, np.linspace(low + 0.01, 0.99, 8), 1.05]
             working[index] = np.log(values) if parameter.logged else values
-            broken = np.sum(is_broken(self.curve, working, 0.0), axis=0) > 0
+            broken = np.reshape(is_broken(self.curve, working, 0.0), (-1, len(values))).sum(axis=0) > 0
             bounded = broken[-1] and (broken[0] or parameter.logged)
             if bounded and not (broken[1:-1].any() or parameter.time_power or parameter.size_power):
                 return replace(parameter, valid_range=(low, 1.0))

@@ -197,6 +197,21 @@ def test_a_maximum_at_the_edge_of_the_data_is_refused_and_has_a_posterior():
     assert post.estimate("end") == pytest.approx(data.lower.max() * 19 / 18, rel=0.005)  # a Pareto's mean
 
 
+def test_an_inspection_after_the_end():
+    model, times = lt.Model(lt.Formula("(1 - (t/3000)^a)^b")), np.array([500, 1000, 1500, 2000, 4400])
+    data = lt.simulate(model, {"a": 2, "b": 3}, lt.schemes.PeriodicInspection(600, times))
+    fit = lt.fit(data, model)
+    a, b = fit.estimates.values()
+    chances = np.subtract(*(stats.beta.cdf((end / 3000) ** a, 1, b) for end in (data.upper, data.lower)))
+    assert fit.loglik == pytest.approx(data.count @ np.log(chances)) and (a, b) == pytest.approx((2, 3), rel=0.15)
+
+
+def test_one_parameter_that_is_valid_on_one_side_only():
+    model = lt.Model(lt.Formula("a^ln(t)"))  # a Pareto distribution from 1, if a is below 1
+    data = lt.simulate(model, {"a": 0.2}, lt.schemes.TypeII(50, 50))
+    assert lt.fit(data, model).estimates["a"] == pytest.approx(exp(-1 / np.log(data.lower).mean()))
+
+
 def test_data_beyond_a_constant_end_is_refused():
     data = lt.simulate(lt.Model("weibull"), {"shape": 2, "scale": 1}, TYPE_II)
     for method in (lt.fit, lt.posterior):
