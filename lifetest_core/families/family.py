@@ -1,12 +1,12 @@
 """What a distribution must supply.
 
 Formulas take s = ln t and *working* parameters: the logarithm of a positive parameter or a share, and the value itself
-otherwise. `hazards` and `log_mean` use the functions of `jets`, which supply every derivative.
+otherwise. `hazards` and `log_mean` use the functions of `autodiff`, which supply every derivative.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -16,12 +16,19 @@ from lifetest_core.autodiff import Value, log1mexp
 
 @dataclass(frozen=True)
 class Parameter:
-    """`time_power` is the power of the time unit that the parameter carries, or the parameter that gives it."""
+    """`time_power` is the power of the time unit that the parameter carries, or the parameter that gives it.
+
+    Such a parameter gives `power_factor` times its value. A real parameter is shifted by its `time_power`, as a mean of
+    ln T is, and multiplied by its `size_power`, as a rate is.
+    """
 
     name: str
     meaning: str
     domain: Literal["positive", "non_negative", "real", "share"] = "positive"
     time_power: float | str = 0
+    power_factor: float = 1
+    size_power: float = 0
+    valid_range: tuple[float, float] | None = None  # where a formula is surely a distribution, if that is a plain range
 
     @property
     def logged(self) -> bool:
@@ -41,7 +48,8 @@ class WeibullLine:
     s: float
     log_hazard: float
     slope: float
-    earliest: float
+    earliest: float  # ln of the first failure
+    latest: float = -np.inf  # ln of the last time at which a unit was seen
 
     def location_and_spread(self, standard_time: Callable[[np.ndarray], np.ndarray]) -> tuple[float, float]:
         """Of ln T, for a family whose standardised ln T has this value at each cumulative hazard."""
@@ -56,11 +64,20 @@ class Family(ABC):
     formula: str  # LaTeX
     parameters: tuple[Parameter, ...]
     location_scale: bool = False  # whether ln T has a location and at most a scale, which makes some tests pivotal
-    explicit_inverse: bool = False  # whether `log_time` uses `jets` too, which is quicker than differentiating its root
+    explicit_inverse: bool = (
+        False  # whether `log_time` uses `autodiff` too, which is quicker than differentiating its root
+    )
     negative_lives: bool = False
     can_spike: bool = False  # whether the likelihood can rise without end, so that only a regular peak counts
+    end_parameters: tuple[str, ...] = ()  # those of a formula that set where lives begin or end
     unit_note: str = ""  # set where the fit depends on the time unit
+    range_note: str = ""  # which times or values a formula rules out
     limit_note: str = ""  # what it means when the fit runs away
+
+    @property
+    def spec(self) -> Any:
+        """What a `Model` is given to ask for this family."""
+        return self.name
 
     @abstractmethod
     def hazards(self, s: Value, *working: Any, **_: Any) -> tuple[Value, Value]:
@@ -74,8 +91,19 @@ class Family(ABC):
         """Working parameters to search from: several if the likelihood can have several peaks."""
         raise NotImplementedError  # a composite family needs more of the data than its line
 
+    def scattered_starts(self, line: WeibullLine) -> Sequence[tuple[float, ...]]:
+        """Over a wide range of times and slopes, for when fixed parameters put the usual starts far off."""
+        near = np.array([0, 0.1, 0.3, 1, 3]) / line.slope
+        shifts = np.concatenate([near, -near[1:], np.arange(-20.0, 21, 2)])
+        moved = [replace(line, s=line.s + d, slope=line.slope * k) for d in shifts for k in (0.2, 1, 5)]
+        return [start for one in moved for start in self.starts(one)]
+
     def in_order(self, *working: Any, **_: Any) -> np.ndarray | bool:
         """Whether parts that could swap places are in the order that names them."""
+        return True
+
+    def allows(self, *working: Any, **_: Any) -> bool:
+        """Whether these values, each within its own domain, together give a distribution."""
         return True
 
     def log_mean(self, *working: Any, **_: Any) -> Value | None:
