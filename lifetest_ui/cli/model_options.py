@@ -13,6 +13,7 @@ from lifetest_core.models.life_stress_relations import RELATIONS, TEMPERATURES, 
 from lifetest_core.models.model import Model
 from lifetest_core.models.populations import Defective, Mixture, Modes, Threshold
 from lifetest_core.models.stress_models import EFFECTS, ConstantStress, Groups, StepStress, Stress
+from lifetest_ui.cli import formula_options
 
 # Each stress model's options. Giving the first of them chooses that model.
 _OPTIONS = {
@@ -28,7 +29,7 @@ _POPULATIONS: dict[str, Any] = {"modes": Modes, "mixture": Mixture, "defective":
 def add_to(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("model", "NAME= may be left out where the file has one stress column.").add_argument
     help = f"{', '.join(FAMILIES)} (default: weibull). For a mixture or modes, a list such as weibull,lognormal"
-    add("--family", default="weibull", metavar="FAMILY", help=help)
+    add("--family", metavar="FAMILY", help=help)
     help = "how the units are made up (default: all alike). With modes, --family may be seal=weibull,shaft=lognormal"
     add("--population", choices=_POPULATIONS, help=help)
     add("--fix", action="append", default=[], metavar="PARAMETER=VALUE", help="hold a parameter; may be repeated")
@@ -48,6 +49,7 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     add(
         "--temperature", choices=TEMPERATURES, help="life: the unit of temperatures (default: the header's, or celsius)"
     )
+    formula_options.add_to(parser)
 
 
 def model_of(args: argparse.Namespace, data: LifeData) -> Model:
@@ -56,14 +58,16 @@ def model_of(args: argparse.Namespace, data: LifeData) -> Model:
     if stray := [f"--{name.replace('_', '-')}" for name in given if name not in _OPTIONS[kind]]:
         raise DataError(f"The stress model '{kind}' has no use for {listed(stray)}. Choose another with --stress.")
     fixed = {name: _number("--fix", value) for name, value in _pairs("--fix", args.fix, None).items()}
-    return Model(_family(args.family, args.population, data), _stress(kind, args, data), fixed)
+    if (formula := formula_options.formula_of(args)) and args.family:
+        raise DataError("Give --family or --formula, not both.")
+    return Model(_family(formula or args.family or "weibull", args.population, data), _stress(kind, args, data), fixed)
 
 
-def _family(text: str, population: str | None, data: LifeData) -> Any:
+def _family(text: Any, population: str | None, data: LifeData) -> Any:
     if population not in ("modes", "mixture"):
         return _POPULATIONS[population](text) if population else text
-    names = [name.strip() for name in text.split(",")]
-    if population == "modes" and "=" in text:
+    names = [name.strip() for name in text.split(",")] if isinstance(text, str) else [text]
+    if population == "modes" and isinstance(text, str) and "=" in text:
         return Modes(_pairs("--family", names, None))
     if population == "modes" and data.modes and len(names) == 1:
         return Modes(text)

@@ -8,11 +8,13 @@ from typing import Any
 import streamlit as st
 
 from lifetest_core.families import FAMILIES
+from lifetest_core.families.formula.spec import Formula
 from lifetest_core.models.model import Model, family_of
 from lifetest_core.models.populations import Defective, Mixture, Modes, Population, Threshold
 from lifetest_core.models.related_models import parts_of
 from lifetest_ui.drawing import show
 from lifetest_ui.editors import widgets
+from lifetest_ui.editors.formula import formula_input
 from lifetest_ui.editors.scope import Scope
 
 _KINDS = {
@@ -69,6 +71,8 @@ def population_input(key: str, model: Model, scope: Scope) -> Any:
         if kind != "one":
             family = {"modes": Modes, "defective": Defective, "threshold": Threshold}[kind](family)
     chosen = family_of(Model(family))
+    if isinstance(family, Formula):  # its editor shows it
+        return family
     with family_place if kind == "one" else st.container():
         st.markdown(f"$\\displaystyle {chosen.formula}$")
         if chosen.unit_note:
@@ -82,4 +86,12 @@ def _family_input(label: str, key: str, family: Any, is_part: bool) -> Any:
         for name, entry in FAMILIES.items()
         if not (is_part and entry.negative_lives)
     }
-    return widgets.select(label, f"{key}.name", family, _FAMILY_HELP, titles)
+    typed = family if isinstance(family, Formula) else None
+    titles["formula"] = "A formula: ready, or your own"
+    name = widgets.select(label, f"{key}.name", "formula" if typed else family, _FAMILY_HELP, titles)
+    if name != "formula":
+        return name
+    if formula := formula_input(f"{key}.formula", typed):
+        return formula
+    show.warnings([f"Until the formula is complete, results are for {family_of(Model(family)).title}."])
+    return family
