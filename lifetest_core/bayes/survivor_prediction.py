@@ -17,8 +17,9 @@ from lifetest_core.input_limits import number, one_of, valid_seed
 
 _MOST_DRAWS, _FEWEST_DRAWS = 4_000, 500
 _CELLS = 60_000  # draws times cohorts
-_MOST_AGES, _MOST_COHORTS = 200, 5_000
+_MOST_AGES, MOST_COHORTS = 200, 5_000
 _TRIALS = 20_000
+POOLED = f"Survivors of nearly the same age are pooled into {_MOST_AGES} bands."
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class SurvivorPrediction:
     count: Interval
 
 
-def _cohorts(data: LifeData, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
+def cohorts_of(data: LifeData, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
     """Rows of age and stresses, the units in each, and whether near ages were pooled to keep these few."""
     ages, count = data.lower[rows], data.count[rows]
     distinct, index = np.unique(ages, return_inverse=True)
@@ -50,15 +51,15 @@ class Survivors:
         wanted = data.rows_by_group()
         if group is not None:
             wanted = {group: wanted[one_of("group", group, data.groups)]}
-        found = {name: _cohorts(data, alive) for name, r in wanted.items() if len(alive := r[data.survived[r]])}
+        found = {name: cohorts_of(data, alive) for name, r in wanted.items() if len(alive := r[data.survived[r]])}
         if not found:
             raise DataError("Every unit has failed, so there are no survivors to predict.")
         self.count = np.concatenate([count for _, count, _ in found.values()])
-        if len(self.count) > _MOST_COHORTS:
-            raise DataError(f"The survivors have more than {_MOST_COHORTS:,} different ages and stresses.")
+        if len(self.count) > MOST_COHORTS:
+            raise DataError(f"The survivors have more than {MOST_COHORTS:,} different ages and stresses.")
         self.units, self.notes = int(self.count.sum()), warn_if_unconverged(post)
         if any(pooled for _, _, pooled in found.values()):
-            self.notes += (f"Survivors of nearly the same age are pooled into {_MOST_AGES} bands.",)
+            self.notes += (POOLED,)
         draws = even_draws(post, int(np.clip(_CELLS // len(self.count), _FEWEST_DRAWS, _MOST_DRAWS)))
         self._shape, named, self._parts = (len(draws), 1), space.named(draws, trailing=1), []
         for name, (cohorts, _, _) in found.items():

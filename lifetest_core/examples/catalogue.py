@@ -9,8 +9,10 @@ from lifetest_core.examples import prior_presets as presets
 from lifetest_core.input_limits import one_of
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
+from lifetest_core.models.populations import Defective, Mixture, Modes, Threshold
 from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress
 from lifetest_core.reading import read
+from lifetest_core.reading.options import states_a_convention
 from lifetest_core.schemes.plans import Plan
 
 
@@ -30,10 +32,15 @@ class Example:
     priors: presets.PriorPreset | None = None
     system: str = ""
 
+    @property
+    def simulated(self) -> bool:
+        return self.credit.startswith(_SIMULATED)
+
     def analysis(self) -> Analysis:
         with (files(__package__) / "files" / f"{self.file}.csv").open("rb") as file:
             data = read(file, unit=self.unit)
-        source = replace(data, notes=(), stresses={self.stress: data.stresses["stress"]} if self.stress else {})
+        notes = tuple(filter(states_a_convention, data.notes))
+        source = replace(data, notes=notes, stresses={self.stress: data.stresses["stress"]} if self.stress else {})
         analysis = Analysis(
             source, self.model, self.title, self.credit, self.plan, self.plan_use, settings=Settings(method="auto")
         )
@@ -87,8 +94,16 @@ EXAMPLES = {
         Model("burr12"),
         "10 hours",
     ),
+    "warranty_returns": Example(
+        "Warranty returns",
+        "Eighteen months of shipments and their returns by month, with one bad batch. Simulated.",
+        _SIMULATED,
+        "simulated_warranty_returns",
+        Model("weibull"),
+        "months",
+    ),
     "system_a": Example(
-        "A: Unified hybrid",
+        "Unified hybrid censoring (A)",
         "Burr XII at constant stress, each group under unified hybrid censoring. Simulated.",
         f"{_SIMULATED} The method is that of Abd-Elrahman, Ahmad and Younis (2019).",
         "simulated_burr_constant_unified_hybrid",
@@ -102,7 +117,7 @@ EXAMPLES = {
         system="A",
     ),
     "system_b": Example(
-        "B: Step stress",
+        "Step stress (B)",
         "Burr XII with one rise in stress, under progressive hybrid censoring. Simulated.",
         f"{_SIMULATED} {presets.B_VAGUE.note}",
         "simulated_burr_step_progressive_hybrid",
@@ -113,7 +128,7 @@ EXAMPLES = {
         system="B",
     ),
     "system_c": Example(
-        "C: Dependent priors",
+        "Dependent priors (C)",
         "Linear exponential at constant stress, progressively censored, with dependent priors. Simulated.",
         _SIMULATED,
         "simulated_linear_exponential_dependent_prior",
@@ -124,7 +139,7 @@ EXAMPLES = {
         system="C",
     ),
     "system_d": Example(
-        "D: Progressive",
+        "Progressive censoring (D)",
         "Linear exponential at constant stress, progressively censored, for bootstrap intervals. Simulated.",
         f"{_SIMULATED} The method is that of J. Stat. Appl. Pro. Lett. 4(2), 37-50 (2017); the priors are "
         "system C's independent ones.",
@@ -136,7 +151,7 @@ EXAMPLES = {
         system="D",
     ),
     "system_e": Example(
-        "E: Joint censoring",
+        "Joint censoring (E)",
         "Gumbel type-II for a fluid at two voltages, stopped together at failure 28. Measured.",
         "Nelson's insulating fluid data, as printed in Axioms 12, 572.",
         "fluid_two_voltages",
@@ -146,6 +161,46 @@ EXAMPLES = {
         plan_use="censor",
         priors=presets.E_GAMMA,
         system="E",
+    ),
+    "failure_modes": Example(
+        "Two failure modes",
+        "Pumps whose seals fail at any age, and whose bearings wear out. Simulated.",
+        _SIMULATED,
+        "simulated_failure_modes",
+        Model(Modes("weibull")),
+        "hours",
+    ),
+    "defective_share": Example(
+        "A defective share",
+        "Circuit boards of which a few have a flaw and fail early, while the rest last. Simulated.",
+        _SIMULATED,
+        "simulated_defective_share",
+        Model(Defective("weibull")),
+        "hours",
+    ),
+    "mixture": Example(
+        "A weak batch",
+        "A mixture of springs from a weak batch and a sound one, not told apart in the records. Simulated.",
+        _SIMULATED,
+        "simulated_mixture",
+        Model(Mixture(["weibull", "weibull"])),
+        "1000 cycles",
+    ),
+    "threshold": Example(
+        "A failure-free time",
+        "Fatigue specimens that cannot fail before a threshold. Simulated.",
+        _SIMULATED,
+        "simulated_threshold",
+        Model(Threshold("weibull")),
+        "1000 cycles",
+    ),
+    "late_entry": Example(
+        "Late entry",
+        "Transformers whose records begin years after they went into service. Simulated.",
+        _SIMULATED,
+        "simulated_late_entry",
+        Model("weibull"),
+        "years",
     ),
 }
 

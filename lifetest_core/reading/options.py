@@ -3,10 +3,10 @@
 import codecs
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from lifetest_core.errors import DataError
-from lifetest_core.input_limits import one_of
+from lifetest_core.input_limits import one_of, whole
 from lifetest_core.reading.layouts.templates import LAYOUTS
 
 COLUMN_ARGUMENTS = (
@@ -15,6 +15,33 @@ COLUMN_ARGUMENTS = (
 )
 RUNOUTS = ("marked", "unmarked", "longest")
 _LIST_ARGUMENTS = ("time", "count", "stresses", "ignore", "failed")
+
+
+class Convention(NamedTuple):
+    """How a returns table gives ages. `head_start` is the age of a unit when its period of shipping ends."""
+
+    title: str
+    rule: str
+    head_start: float = 0.0
+
+
+_AFTER = "A return k {period}s after shipping failed"
+RETURNED = {
+    "within": Convention("Within the period of return", f"{_AFTER} at an age between k - 1 and k"),
+    "end": Convention("At the end of the period of return", f"{_AFTER} at the age of exactly k"),
+    "middle": Convention("Units ship in the middle of a period", f"{_AFTER} at an age between k - ½ and k + ½", 0.5),
+    "start": Convention("Units ship at the start of a period", f"{_AFTER} at an age between k and k + 1", 1.0),
+}
+
+
+def convention_note(returned: str, period: str) -> str:
+    return (
+        f"{RETURNED[returned].rule.format(period=period)} (returned='{returned}'); other conventions give other fits."
+    )
+
+
+def states_a_convention(note: str) -> bool:
+    return any(f"(returned='{name}')" in note for name in RETURNED)
 
 
 @dataclass(frozen=True)
@@ -45,6 +72,9 @@ class Options:
     truncated_above: Any = None
     ignore: Any = None
     runouts: Any = None
+    returned: str | None = None
+    limit: Any = None
+    cumulative: bool | None = None
 
     def __post_init__(self) -> None:
         for name in (*COLUMN_ARGUMENTS, "failed"):
@@ -57,6 +87,12 @@ class Options:
             one_of("layout", self.layout, LAYOUTS)
         if self.runouts is not None and self.runouts is not False:
             one_of("runouts", self.runouts, RUNOUTS)
+        if self.returned is not None:
+            one_of("returned", self.returned, RETURNED)
+        if self.limit is not None and self.limit is not False:
+            object.__setattr__(self, "limit", whole("limit", self.limit, 1, 10_000))
+        if not isinstance(self.cumulative, bool | None):
+            raise DataError("cumulative must be True or False.")
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
         if not isinstance(self.dayfirst, bool | None) or not isinstance(self.skip_bad_rows, bool):

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
-from lifetest_core.reading.files.sources import content_of, table_of
+from lifetest_core.reading.files.sources import Returns, content_of, table_of
 from lifetest_core.reading.files.table import Table
 from lifetest_core.reading.files.workbooks import is_workbook, sheet_names
 from lifetest_core.reading.layouts.detection import find_roles
+from lifetest_core.reading.layouts.returns import returns_data
 from lifetest_core.reading.layouts.to_lifedata import to_lifedata
 from lifetest_core.reading.options import Options
 from lifetest_core.reading.questions import BadRows, Question
@@ -55,6 +56,9 @@ def read(
     truncated_above: Name = None,
     ignore: Names = None,
     runouts: str | Literal[False] | None = None,
+    returned: str | None = None,
+    limit: int | Literal[False] | None = None,
+    cumulative: bool | None = None,
 ) -> LifeData:
     """Read life data from a path, a file object or a DataFrame. The result's `notes` say how it was read.
 
@@ -67,7 +71,11 @@ def read(
     take a list in the layouts that have several such columns. `failed` is the status value, or the list of them, that
     means failure. `as_of` is the date on which the survivors were last seen, or a column of such dates.
     `ignore` lists the columns that do not matter. `runouts` says which times are survivors where no status does:
-    "marked" or "unmarked" with a sign such as *, "longest", or False for none. docs/data-formats.md has the rest.
+    "marked" or "unmarked" with a sign such as *, "longest", or False for none.
+
+    In a table of shipments and returns by period, `returned` says when a unit failed: "within" its period of return
+    (the default) or at its "end". `limit` is the number of periods for which returns are recorded, and `cumulative`
+    says that the cells are running totals. docs/data-formats.md has the rest.
     """
     options = Options(**{name: value for name, value in locals().items() if name != "source"})
     data, doubts = read_with_doubts(source, options)
@@ -85,7 +93,13 @@ class Reading(NamedTuple):
 
 def read_with_doubts(source: Any, options: Options) -> Reading:
     """As `read`, for a caller that puts the doubts to the user in its own way."""
-    roles = Roles(table_of(content_of(source), options), options)
+    table = table_of(content_of(source), options)
+    if isinstance(table, Returns):
+        data, doubts = returns_data(table.table, options, table.notes)
+        return Reading(data, (*table.doubts, *doubts))
+    if options.limit is not None or options.cumulative is not None:
+        raise DataError("limit and cumulative are for a table of shipments and returns, and this is not one.")
+    roles = Roles(table, options)
     try:
         find_roles(roles)
         try:
@@ -118,6 +132,11 @@ def preview(source: Any, **options: Any) -> Preview:
 
     chosen, content = Options(**options), content_of(source)
     table = _table_by_first_answers(content, chosen)
+    sheets = sheet_names(content) if isinstance(content, bytes) and is_workbook(content) else []
+    if isinstance(table, Returns):
+        names = table.table.names
+        head = pd.DataFrame(table.table.rows[:_PREVIEW_ROWS], columns=names)
+        return Preview(tuple(sheets), tuple(names), head, {"layout": "returns", "count": names[table.table.shipped]})
     try:
         roles = Roles(table, chosen)
     except DataError:
@@ -126,12 +145,11 @@ def preview(source: Any, **options: Any) -> Preview:
     with suppress(DataError):
         find_roles(roles)
     cells = {column.name: column.cells[:_PREVIEW_ROWS].tolist() for column in table.columns}
-    sheets = sheet_names(content) if isinstance(content, bytes) and is_workbook(content) else []
     head = pd.DataFrame(cells, index=table.row_numbers[:_PREVIEW_ROWS])
     return Preview(tuple(sheets), tuple(cells), head, roles.as_arguments())
 
 
-def _table_by_first_answers(content: Any, options: Options) -> Table:
+def _table_by_first_answers(content: Any, options: Options) -> Table | Returns:
     try:
         return table_of(content, options)
     except Question as question:

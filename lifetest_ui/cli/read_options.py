@@ -11,7 +11,7 @@ from typing import Any
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.reading import LAYOUTS, BadRows, Question
-from lifetest_core.reading.options import RUNOUTS, Options
+from lifetest_core.reading.options import RETURNED, RUNOUTS, Options
 from lifetest_core.reading.reader import read_with_doubts
 
 _COLUMNS = {
@@ -38,6 +38,10 @@ def _column(name: str) -> str | bool:
     return False if name == "none" else name
 
 
+def _limit(text: str) -> int | bool:
+    return False if text == "none" else int(text)
+
+
 def add_to(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading", "An ordinary file needs none of these. A COLUMN may be 'none'.")
     for name, help in _COLUMNS.items():
@@ -47,6 +51,12 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     help = f"which times are survivors, with no status column: {', '.join(RUNOUTS)} or none"
     group.add_argument("--runouts", type=_column, choices=(*RUNOUTS, False), metavar="WHICH", help=help)
     group.add_argument("--as-of", metavar="DATE", help="when the survivors were last seen, or a column of such dates")
+    help = f"how a table of returns gives ages: {', '.join(RETURNED)} (default: within)"
+    group.add_argument("--returned", choices=RETURNED, metavar="WHEN", help=help)
+    help = "for how many periods after shipping returns are recorded, or none"
+    group.add_argument("--limit", type=_limit, metavar="PERIODS", help=help)
+    help = "whether a table of returns holds running totals"
+    group.add_argument("--cumulative", action=argparse.BooleanOptionalAction, help=help)
     group.add_argument("--layout", choices=LAYOUTS, metavar="LAYOUT", help=", ".join(LAYOUTS))
     group.add_argument("--sheet", help="the name of a workbook's sheet")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: a point or a comma")
@@ -84,8 +94,8 @@ def _flag(name: str) -> str:
 def _flags(answer: dict[str, Any]) -> str:
     words = []
     for name, given in answer.items():
-        if name == "dayfirst":
-            words.append("--dayfirst" if given else "--no-dayfirst")
+        if name in ("dayfirst", "cumulative"):
+            words.append(f"--{name}" if given else f"--no-{name}")
             continue
         if given is None:
             words.append(f"no {_flag(name)}")

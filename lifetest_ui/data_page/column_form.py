@@ -15,6 +15,7 @@ from lifetest_ui.editors import widgets
 _AUTOMATIC = " automatic"  # no sheet's name starts with a space
 _ROWS_SHOWN = 5
 _MOST_COLUMNS = 24
+_MOST_PERIODS = 10
 _LONGEST_CELL = 20
 
 
@@ -74,6 +75,10 @@ def mapping_input(key: str, look: Callable[[dict[str, Any]], Preview]) -> dict[s
     titles = {name: title for name, (title, _) in LAYOUTS.items()}
     option("layout", "Layout", "How the file is laid out. The templates show each layout.", titles)
     option("decimal", "Decimal mark", "The mark in a number such as 1.5 or 1,5.", {".": "Point", ",": "Comma"})
+    if (seen := look(dict(chosen))).roles["layout"] == "returns":
+        with head:
+            show.table(seen.head.head(_ROWS_SHOWN).iloc[:, :_MOST_PERIODS], "returns table", download=False)
+        return chosen
     chosen = _as_arguments(_roles_set(key, look(dict(chosen)).columns)) | chosen
     seen = look(dict(chosen))
     with head:

@@ -14,7 +14,7 @@ from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import counted
 from lifetest_core.reading import BadRows, Preview, Question, preview
-from lifetest_core.reading.options import Options
+from lifetest_core.reading.options import RETURNED, Options
 from lifetest_core.reading.reader import Reading, read_with_doubts
 from lifetest_ui.data_page import unloaded
 from lifetest_ui.data_page.column_form import forget_roles, mapping_input
@@ -96,7 +96,12 @@ def _mapping(key: str, given: Given, answers: dict[str, Any]) -> dict[str, Any]:
 
     look({})  # a file that has no table gets no empty form
     with st.expander("Columns: see the file, and correct how it is read", expanded=not _reads_plainly(given)):
-        return mapping_input(f"{key}.columns", look)
+        chosen = mapping_input(f"{key}.columns", look)
+    if look(chosen).roles["layout"] == "returns" and "returned" not in answers:
+        help = "A table gives only the period of each return. Minitab takes the first of these, Weibull++ the second."
+        titles = {name: convention.title for name, convention in RETURNED.items()}
+        chosen["returned"] = widgets.select("When units failed", f"{key}.returned", "within", help, titles, width=340)
+    return chosen
 
 
 def _converse(key: str, given: Given, chosen: dict[str, Any], answers: dict[str, Any]) -> LifeData | None:

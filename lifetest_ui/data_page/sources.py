@@ -18,6 +18,7 @@ from lifetest_ui.editors import widgets
 from lifetest_ui.visitor import state
 
 _UPLOAD, _PASTE = f"{state.SOURCE_KEYS}.upload", f"{state.SOURCE_KEYS}.paste"
+_KINDS = ("Measured data", "Simulated data", "Published systems A to E, with their plans and priors")
 _HOLD_LINKS = Path(__file__).with_name("hold_page_links.js").read_text(encoding="utf-8")
 
 
@@ -39,12 +40,12 @@ def _load(name: str) -> None:
 
 
 def _examples() -> None:
-    for heading, published in (("Measured data", False), ("Published systems, with their plans and priors", True)):
+    for heading in _KINDS:
         with st.container(gap="xsmall"):
             st.caption(heading)
             with st.container(horizontal=True, gap="xsmall"):
                 for name, example in examples.EXAMPLES.items():
-                    if bool(example.system) == published:
+                    if heading == _KINDS[2 if example.system else example.simulated]:
                         look = "primary" if name == state.origin() else "secondary"
                         # In short lines, since a wide tip stays over the navigation after the click.
                         help = "  \n".join(map(show.escaped, textwrap.wrap(example.description, 30)))

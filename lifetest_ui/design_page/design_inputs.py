@@ -64,22 +64,33 @@ def panel(column: DeltaGenerator) -> DeltaGenerator:
     return column.container(height=640, border=True, key="design_inputs")
 
 
-def _adopt(trial: PlannedTest, source: str) -> PlannedTest:
-    kept_designs.adopt(trial, life=first_design.median_life(trial), source=source)
+def _adopt(trial: PlannedTest, source: str, simulated: str = "") -> PlannedTest:
+    """`source` says where the values come from. `simulated` is the digest of the data whose truth they are."""
+    kept_designs.adopt(trial, life=first_design.median_life(trial), source=source, simulated=simulated)
     return trial
 
 
 def _opening() -> PlannedTest:
+    analysis = state.current()
     with suppress(DataError, NoEstimateError):
-        return _adopt(first_design.like_the_fitted_test(), state.current().name or "your data")
+        if analysis.truth is not None:
+            return _adopt(first_design.first_test(), analysis.name or "your data", analysis.source.digest)
+        return _adopt(first_design.first_test(), analysis.name or "your data")
     return _adopt(first_design.plain_test(), "")
+
+
+def _present() -> PlannedTest:
+    """Values that were a simulation's truth, and have not been changed, follow that simulation's sliders."""
+    simulated = kept_designs.word("source") and kept_designs.word("simulated")
+    stale = simulated and simulated != state.current().source.digest and state.origin() == "simulation"
+    return (None if stale else kept_designs.trial()) or _opening()
 
 
 def planned_test_input(unit: str) -> PlannedTest:
     with st.container(gap=None):
         # Few runs fit, so each fit gets a container: its progress bar would shift, and so rebuild, the inputs below.
         with st.container():
-            before = kept_designs.trial() or _opening()
+            before = _present()
         test_tab, values_tab, model_tab = st.tabs(["Test", "Planning values", "Model"])
     with values_tab, st.container():
         before = _offer_the_fit(before)
@@ -134,7 +145,7 @@ def _offer_the_fit(trial: PlannedTest) -> PlannedTest:
     help = "Take the model and its estimates from the data that is loaded now."
     if st.button("Take them from the current fit", "design.from_fit", help, icon=":material/download:"):
         try:
-            return _adopt(first_design.like_the_fitted_test(trial), state.current().name or "your data")
+            return _adopt(first_design.with_the_fitted_values(trial), state.current().name or "your data")
         except (DataError, NoEstimateError) as refusal:
             show.warnings([f"There is no fit to take them from. {refusal}"])
     return trial

@@ -74,6 +74,7 @@ def lead(brief: Brief, expected: Expectations) -> None:
     show.answer(f"Testing {units} for {lasts} should give the {name} within a factor of {factor_words(factor)}.")
     source = kept_designs.word("source")
     basis = f"the fit to {source}" if source else "your planning values"
+    basis = "the truth behind the simulated data" if source and kept_designs.word("simulated") else basis
     ends = f"{figure(life / factor)} to {with_unit(figure(life * factor), brief.unit)}"
     interval = f", and its {percent(brief.level)} interval would run from about {ends}" * (factor < HOPELESS)
     doubt = " These are large-sample figures, and rough with so few failures." * bool(expected.cautions)

@@ -22,7 +22,12 @@ from lifetest_ui.visitor import address, browser, compute, notices, presence, re
 
 APOLOGY = "Sorry, Lifetest went wrong here. Your data and choices are unchanged, and the server's log has the details."
 _log = logging.getLogger("lifetest")
+_CLOSE_SIDEBAR = Path(__file__).with_name("close_sidebar.js").read_text(encoding="utf-8")
 _STYLE = """<style>
+.st-key-navigation [data-testid="stCaptionContainer"] {margin-bottom: 0}
+.st-key-navigation [data-testid="stCaptionContainer"] p {margin: 0 0 0.2rem; font-weight: 600}
+.st-key-navigation [data-testid="stElementContainer"] {margin-block: 0}
+.st-key-navigation [data-testid="stPageLink-NavLink"] {margin-block: 0}
 [data-testid="stMainBlockContainer"] {padding: 3.2rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 1400px}
 [data-testid="stSidebarUserContent"] {padding-top: 0}
 [data-testid="stElementContainer"]:has(> [data-testid="stEmpty"]) {display: none}
@@ -53,14 +58,24 @@ PAGES = {
     "Data": Page("app.py", "table", "Load life data, and say how the test was run."),
     "Fit": Page("pages/Fit.py", "show_chart", "Fit a life distribution, and read off lives and reliabilities."),
     "Intervals": Page("pages/Intervals.py", "align_horizontal_center", "See how sure the estimates are."),
-    "Bayes": Page("pages/Bayes.py", "area_chart", "Combine the data with what you knew before the test."),
-    "Predict": Page("pages/Predict.py", "update", "Predict failures that are still to come."),
     "Compare": Page("pages/Compare.py", "balance", "Check how well the model fits, and compare it with others."),
     "Stress": Page("pages/Stress.py", "device_thermostat", "See how stress shortens life."),
+    "Bayes": Page("pages/Bayes.py", "area_chart", "Combine the data with what you knew before the test."),
+    "Predict": Page("pages/Predict.py", "update", "Predict failures that are still to come."),
+    "Warranty": Page(
+        "pages/Warranty.py", "assignment_return", "Forecast returns and their cost, and find a bad batch."
+    ),
     "Design": Page("pages/Design.py", "tune", "Plan a test, and see what it would teach you."),
     "Study": Page("pages/Study.py", "science", "Compare methods over many simulated tests."),
     "Report": Page("pages/Report.py", "description", "Take the results away, or save the analysis for later."),
     "Recent": Page("pages/Recent.py", "history", "Go back to an earlier analysis."),
+    "Manual": Page("pages/Manual.py", "menu_book", "Look up how Lifetest works."),
+}
+TASKS = {
+    "Analyse": ("Data", "Fit", "Intervals", "Compare", "Stress", "Bayes", "Predict", "Warranty"),
+    "Plan": ("Design", "Study"),
+    "Share": ("Report", "Recent"),
+    "Help": ("Manual",),
 }
 _HOME = "Data"
 
@@ -82,21 +97,22 @@ def page(name: str) -> Iterator[Analysis]:
     heading = st.container(gap=None, key="heading")
     with heading:
         browser.set_cookie()
+        st.html(f"<script>{_CLOSE_SIDEBAR}</script>", unsafe_allow_javascript=True)
         st.title(name, anchor=False)
         st.caption(PAGES[name].purpose)
     st.sidebar.markdown("### :material/hourglass_bottom: Lifetest", anchors=False)
-    navigation = st.sidebar.container(gap="xxsmall")
+    navigation = _navigation()
     try:
         address.resume()
     except address.NotFound as reason:
-        for other in PAGES:
-            _link(navigation, other)
+        for other, place in navigation.items():
+            _link(place, other)
         _say_not_found(str(reason))
         st.stop()
     if tab.page != name:
         tab.autosave.copied = False  # it was said on the page where it happened
     analysis, standing = state.current(), (tab.autosave.key, tab.autosave.trouble)
-    places = _follow_analysis(_Places([navigation] * len(PAGES), st.sidebar.container(border=True), heading, heading))
+    places = _follow_analysis(_Places(navigation, st.sidebar.container(border=True), heading, heading))
     unloaded.show_notice()
     with state.on_page(name), section():
         yield analysis
@@ -121,6 +137,17 @@ def section() -> Iterator[None]:
         show.error(APOLOGY)
 
 
+def _navigation() -> dict[str, DeltaGenerator]:
+    """The place of each page's link, under the heading of its task."""
+    places = {}
+    with st.sidebar.container(gap="xsmall", key="navigation"):
+        for task, names in TASKS.items():
+            group = st.container(gap=None)
+            group.caption(task)
+            places |= dict.fromkeys(names, group)
+    return places
+
+
 def link(name: str, label: str = "") -> None:
     _link(st, name, label)
 
@@ -136,7 +163,7 @@ def go_to(name: str) -> None:
 
 
 class _Places(NamedTuple):
-    links: list[DeltaGenerator]
+    links: dict[str, DeltaGenerator]
     summary: DeltaGenerator
     label: DeltaGenerator
     warning: DeltaGenerator
@@ -147,7 +174,7 @@ def _follow_analysis(places: _Places) -> _Places:
     address.publish()
     label, warning = notices.example_label(), show.escaped(notices.warning())
     return _Places(
-        [_link(place, name) for place, name in zip(places.links, PAGES, strict=True)],
+        {name: _link(place, name) for name, place in places.links.items()},
         places.summary.caption(_summary(state.current())),
         places.label.markdown(label) if label else places.label.empty(),
         places.warning.warning(warning, icon=":material/warning:") if warning else places.warning.empty(),

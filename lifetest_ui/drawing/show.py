@@ -18,13 +18,16 @@ if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|$~&]|^[-+=](?!\d)|(?<=^\d)[.)](?= )|:(?=\S)", re.MULTILINE)
+# Streamlit turns " -- " into a dash and ":smile:" into a face after it has undone escapes. An empty span splits them.
+_REPLACED = re.compile(r"(?<!\S)(?:-(?=(?:-|\\>)(?!\S))|\\[<>~](?=(?:=|-|-\\>)(?!\S)))|:(?=[-+\w\\/]+:)")
+SPLIT = ":small[]"
 _MOST_ROWS_LAID_OUT = 25
 _MOST_ROWS_SHOWN = 1_000
 
 
 def escaped(text: object) -> str:
     """Markdown that shows as this very text."""
-    return _MARKUP.sub(r"\\\g<0>", str(text))
+    return _REPLACED.sub(rf"\g<0>{SPLIT}", _MARKUP.sub(r"\\\g<0>", str(text)))
 
 
 def answer(sentence: str) -> None:

@@ -8,6 +8,7 @@ from streamlit.testing.v1.element_tree import Widget
 
 from lifetest_core import examples
 from lifetest_ui.drawing.frame import APOLOGY, PAGES
+from lifetest_ui.drawing.show import SPLIT
 
 ROOT = Path(__file__).resolve().parents[2]
 AWKWARD_NAMES = ["=1+1", "<b>x</b>", "$a_b$", "50% & more", 'it\'s "q"']
@@ -15,7 +16,7 @@ _TEXT = ("title", "header", "subheader", "markdown", "caption", "info", "success
 
 
 def unescaped(markdown):
-    return re.sub(r"\\([^\w\s]|_)", r"\1", markdown)
+    return re.sub(r"\\([^\w\s]|_)", r"\1", markdown.replace(SPLIT, ""))
 
 
 class Visitor:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,13 +16,32 @@ from lifetest_core.reading.files.encodings import decoded
 from lifetest_core.reading.files.header_and_footer import table_in
 from lifetest_core.reading.files.labelled_lists import as_lines, unstacked
 from lifetest_core.reading.files.separators import split_into_cells
-from lifetest_core.reading.files.table import TEXT, Column, Table, check_size, distinct_names, typed_cells
+from lifetest_core.reading.files.table import (
+    MARGIN_ROWS,
+    MAX_COLUMNS,
+    TEXT,
+    Column,
+    Grid,
+    Table,
+    check_size,
+    distinct_names,
+    typed_cells,
+)
 from lifetest_core.reading.files.workbooks import is_workbook, sheet_grid
+from lifetest_core.reading.layouts.returns_finding import ReturnsTable, returns_table_in
 from lifetest_core.reading.options import Options
 from lifetest_core.reading.questions import Question
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class Returns(NamedTuple):
+    """A returns table, with what was noted and doubted on the way to its cells."""
+
+    table: ReturnsTable
+    notes: list[str]
+    doubts: list[Question]
 
 
 def content_of(source: Any) -> bytes | str | pd.DataFrame:
@@ -63,9 +82,10 @@ def _whole(file: Any) -> Any:
     return content
 
 
-def table_of(content: bytes | str | pd.DataFrame, options: Options) -> Table:
+def table_of(content: bytes | str | pd.DataFrame, options: Options) -> Table | Returns:
     if not isinstance(content, bytes | str):
-        return _frame_table(content)
+        found = returns_table_in(_frame_grid(content), options)
+        return Returns(found, [], []) if found else _frame_table(content)
     doubts: list[Question] = []
     if isinstance(content, bytes) and is_workbook(content):
         grid = sheet_grid(content, options.sheet)
@@ -73,7 +93,19 @@ def table_of(content: bytes | str | pd.DataFrame, options: Options) -> Table:
         notes: list[str] = []
         text = content if isinstance(content, str) else decoded(content, options.encoding, notes, doubts)
         grid = replace(split_into_cells(text, options.decimal), notes=notes)
+    if found := returns_table_in(grid, options):
+        return Returns(found, grid.notes, doubts)
     return replace(as_lines(grid) or unstacked(table_in(grid)), doubts=doubts)
+
+
+def _frame_grid(frame: pd.DataFrame) -> Grid:
+    """Its first rows under its header, which counts as row 0. A pivot table has its periods in the index."""
+    check_size(*frame.shape)
+    top = frame.head(MARGIN_ROWS + MAX_COLUMNS)
+    columns = [[name, *_frame_cells(top.iloc[:, at])[0].tolist()] for at, name in enumerate(top.columns)]
+    if top.index.dtype.kind != "i" or top.index.name:
+        columns = [[name, *top.index.get_level_values(at)] for at, name in enumerate(top.index.names)] + columns
+    return Grid([typed_cells(column)[0] for column in columns], row_numbers=np.arange(len(top) + 1))
 
 
 def _frame_table(frame: pd.DataFrame) -> Table:

@@ -73,6 +73,11 @@ def _days(cell: str, dayfirst: bool) -> float:
         return np.nan
 
 
+def calendar_day(cell: str, dayfirst: bool) -> dt.date | None:
+    days = _days(cell, dayfirst)
+    return None if np.isnan(days) else (_SPREADSHEET_EPOCH + dt.timedelta(days=days)).date()
+
+
 def _moment(found: re.Match[str], dayfirst: bool) -> dt.datetime:
     first, _, second, third, hour, minute, seconds, half, zone = found.groups()
     if first.isdecimal() and len(first) == 4:

@@ -211,7 +211,7 @@ def disguised(layout, seed):
     return right, as_csv(dict(columns))
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("layout", [name for name in LAYOUTS if name != "returns"])  # it has no columns of records
 def test_a_nonsense_header_and_a_decoy_never_change_the_result_in_silence(layout):
     for seed in range(40):
         right, csv = disguised(layout, seed)
