@@ -5,6 +5,7 @@ import streamlit as st
 from lifetest_ui.data_page import overview, plan_and_model, sources
 from lifetest_ui.drawing import frame
 from lifetest_ui.editors import widgets
+from lifetest_ui.visitor import state
 
 with frame.page("Data"):
     with st.container(border=True), frame.section():
@@ -21,3 +22,5 @@ with frame.page("Data"):
     with above, frame.section():
         overview.show_data()
     frame.link("Fit", "Next: fit the model")
+    if state.current().source.shipments:
+        frame.link("Warranty", "Or go straight to the forecast")

@@ -13,7 +13,7 @@ VIEWS = ("Forecast", "By shipment")
 
 def ask_periods(work: Work) -> None:
     chosen, help = work.choices(WarrantyChoices), "How many periods to forecast."
-    periods = widgets.whole_input("Periods ahead", "warranty.periods", chosen.periods, help, 1, MOST_PERIODS, width=130)
+    periods = widgets.whole_input("Periods ahead", "warranty.periods", chosen.periods, help, 1, MOST_PERIODS, width=150)
     results.keep(WarrantyChoices, periods=periods)
     if not work.data.shipments:
         label, help = titled("Period", work.data.unit), "How long each unit runs in a period, such as a month's hours."
@@ -24,7 +24,7 @@ def ask_periods(work: Work) -> None:
 
 def ask_terms(work: Work) -> None:
     label, help = titled("Warranty", work.data.unit), "The age up to which a failure counts. Empty for no limit."
-    usual, look = warranty.limit_of(work), {"least": 0, "width": 170}
+    usual, look = warranty.limit_of(work), {"least": 0, "width": 150}
     if (
         limit := widgets.optional_number(label, "warranty.limit", usual, help, placeholder="No limit", step=1.0, **look)
     ) != usual:
@@ -40,7 +40,7 @@ def ask_sales(work: Work) -> None:
     help = "Units sold in each coming period: one number, or a list such as 500 600 0. The last one goes on."
     present = " ".join(map(str, work.choices(WarrantyChoices).sales))
     text = widgets.text_input(
-        "Future sales", "warranty.sales", present, help, placeholder="None", width=170, follow=False
+        "Future sales", "warranty.sales", present, help, placeholder="None", width=150, follow=False
     )
     results.keep(WarrantyChoices, sales=warranty.sales_in(text))
 

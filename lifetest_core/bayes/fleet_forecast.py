@@ -14,6 +14,7 @@ from lifetest_core.bayes.prediction import even_draws
 from lifetest_core.bayes.survivor_prediction import MOST_COHORTS, POOLED, cohorts_of
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
+from lifetest_core.formatting import plain
 from lifetest_core.inference.fit import Fit, maxima_of, space_of
 from lifetest_core.inference.intervals.interval import tails
 from lifetest_core.input_limits import MAX_UNITS, number, valid_seed, whole
@@ -149,11 +150,17 @@ def forecast_under(
     tails(level, "both")
     rng, ends, notes = np.random.default_rng(valid_seed(seed)), length * np.arange(1, periods + 1), list[str]()
     space = space_of(result) if isinstance(result, Fit) else density_of(result).space
+    if ended := [lot.watched for lot in result.data.shipments if lot.watched < min(lot.lag, limit)]:
+        notes.append(
+            f"Returns are recorded only up to the age {plain(ended[0])}, so older units are taken to be that young and "
+            f"still sound. For returns under warranty, give a limit of {plain(ended[0])}."
+        )
     fleet = list(_in_service(result.data, space, limit, notes))
     if (sold := _sales(sales, periods)).any():
         fleet.append(_Cohorts(*space.locate(at), -ends[sold > 0], sold[sold > 0]))
     if not fleet and not result.data.survived.any():
         raise DataError("The data lists no units that are still running, so there is no fleet. Give future sales.")
+    # If all are past the limit, one unit at the limit stands for them, and gives rows of zeros.
     fleet = fleet or [_Cohorts(*space.locate(space.groups[0] if space.separate else None), *np.array([[limit], [1.0]]))]
     units = np.concatenate([cohorts.units for cohorts in fleet])
     if len(units) > MOST_COHORTS:

@@ -11,6 +11,7 @@ from lifetest_core.errors import DataError
 from lifetest_core.formatting import plain
 from lifetest_core.plots.timeline import timeline
 from lifetest_core.reading import to_csv
+from lifetest_core.reading.options import states_a_convention
 from lifetest_core.results.sections.data import counts, last_seen_title, sentences
 from lifetest_ui.drawing import show
 from lifetest_ui.editors import widgets
@@ -44,7 +45,7 @@ def show_data() -> None:
         show.table(compute.cached(counts, data, analysis.model), "counts", {last_seen_title(data): plain})
     else:
         _rows(data)
-    if lines := compute.cached(sentences, data, analysis.model):
+    if lines := [*compute.cached(sentences, data, analysis.model), *filter(states_a_convention, data.notes)]:
         st.markdown("\n".join(f"- {show.escaped(line)}" for line in lines))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from lifetest_core.results.sections import demonstration
 from lifetest_core.results.sections.demonstration import DemonstrationChoices
 from lifetest_core.results.shared_results import choices_of
 from lifetest_ui.drawing import frame, results
-from lifetest_ui.editors import widgets
+from lifetest_ui.editors import Scope, widgets
 from lifetest_ui.visitor import state
 
 _KEY = "design.demonstration"
@@ -41,16 +42,11 @@ def _inputs(chosen: DemonstrationChoices, unit: str, finished: bool) -> Demonstr
     def number(name: str, label: str, most: float | None = None) -> None:
         with row:
             value = getattr(chosen, name)
-            values[name] = widgets.number_input(
-                label,
-                f"{_KEY}.{name}",
-                value,
-                _HELP[name],
-                0,
-                most,
-                width=150,
-                step=1.0 if most else 0.1 * widgets.rounded(value or 1, 1),
-            )
+            look = {
+                "width": 150,
+                "step": 1.0 if most else 10.0 ** math.floor(math.log10(value if value > 0 else 1) - 1),
+            }
+            values[name] = widgets.number_input(label, f"{_KEY}.{name}", value, _HELP[name], 0, most, **look)
 
     def count(name: str, label: str, help: str, least: int) -> None:
         with row:
@@ -86,13 +82,18 @@ def _inputs(chosen: DemonstrationChoices, unit: str, finished: bool) -> Demonstr
 
 def show_view(finished: bool) -> None:
     analysis, head = state.current(), st.container()
+    chosen = choices_of(analysis, DemonstrationChoices)
+    if not state.choices(chosen.page):  # times of the size of the data's
+        time = widgets.rounded(Scope.of(analysis.source).time_scale, 1)
+        chosen = replace(chosen, mission=time, duration=time, mtbf=widgets.rounded(5 * time))
     left, right = st.columns([2, 3], gap="medium")
     with left, st.container(border=True):
-        chosen = _inputs(choices_of(analysis, DemonstrationChoices), analysis.source.unit, finished)
+        chosen = _inputs(chosen, analysis.source.unit, finished)
     results.keep(DemonstrationChoices, **vars(chosen))
     with head, frame.section():
-        test = demonstration.Test(chosen, analysis.source.unit, finished)
+        test = demonstration.Answers(chosen, analysis.source.unit, finished)
         results.draw_blocks(test.answer())
         with right:
+            results.draw_blocks(test.cautions())
             views = test.views()
             results.draw_blocks(views[results.view(_KEY, views) if len(views) > 1 else next(iter(views))]())

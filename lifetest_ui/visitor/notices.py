@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from lifetest_core import examples
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import counted
 from lifetest_ui.drawing import show
@@ -17,7 +18,8 @@ def example_label() -> str:
     if not state.is_example():
         return ""
     name = show.escaped(state.current().name.strip() or "Bundled")
-    return f":orange-badge[Example] **{name}**: not your data."
+    simulated = any(one.simulated and one.credit == state.current().credit for one in examples.EXAMPLES.values())
+    return f":orange-badge[Example] **{name}**: {'simulated, and ' * simulated}not your data."
 
 
 def warning() -> str:

@@ -54,12 +54,21 @@ def _plan(chosen: DemonstrationChoices, finished: bool) -> Plan:
 
 
 def _share(reliability: float) -> str:
-    """With as many digits as keep it from reading as 100%."""
-    digits = 1 + int(np.clip(-np.log10(max(1 - reliability, 1e-12)), 0, 12))
-    return f"{100 * reliability:.{digits}f}%"
+    """Rounded down, since it is a claim, and with enough digits to show the share that fails."""
+    digits = 1 + int(-np.log10(max(1 - reliability, 1e-12)) + 1e-9)
+    return f"{np.floor(10.0 ** (digits + 2) * reliability + 1e-6) / 10.0**digits:.{digits}f}%"
 
 
-class Test:
+def _four_digits(value: float, rounding: Callable[[float], float]) -> float:
+    step = 10.0 ** (np.floor(np.log10(value)) - 3)
+    return float(rounding(round(value / step, 6)) * step)
+
+
+def _up(time: float) -> str:
+    return figure(_four_digits(time, np.ceil))
+
+
+class Answers:
     """A `finished` test is asked what it has shown, and another how large it must be."""
 
     def __init__(self, chosen: DemonstrationChoices, unit: str, finished: bool) -> None:
@@ -69,12 +78,13 @@ class Test:
     def _other(self, **changes: Any) -> Plan:
         return _plan(replace(self.chosen, **changes), self.finished)
 
-    def _time(self, value: float | None) -> str:
+    def _time(self, value: float | None, rounding: Callable[[float], float] = np.ceil) -> str:
+        """A time to run is rounded up, and one that is claimed down."""
         typed = value in (self.chosen.duration, self.chosen.mission, self.chosen.mtbf)
-        return with_unit((plain if typed else figure)(value or 0), self.unit)
+        return with_unit(plain(value or 0) if typed or not value else figure(_four_digits(value, rounding)), self.unit)
 
     def _words(self, value: float) -> str:
-        return self._time(value) if self.of_mtbf else _share(value)
+        return self._time(value, np.floor) if self.of_mtbf else _share(value)
 
     def _goal(self, plan: Plan) -> float:
         return plan.mtbf if isinstance(plan, MtbfDemonstration) else plan.reliability
@@ -99,6 +109,8 @@ class Test:
                 f"a true {'MTBF' if self.of_mtbf else 'reliability'} of {self._words(self._to_pass(plan, _LIKELY))}"
             )
             yield Caption(f"To pass nine times in ten, the product needs {needed}.")
+
+    def cautions(self) -> Iterator[Block]:
         yield Notes(list(self._doubts()), serious=True)
 
     def _doubts(self) -> Iterator[str]:
@@ -141,7 +153,7 @@ class Test:
         yield Charts(
             {"demonstration plans": plots.units_against_time(curves, plan.failures, (middle, plan.units), title)}
         )
-        yield Table("Demonstration plans", frame_of(rows))
+        yield Table("Demonstration plans", frame_of(rows), {titled("Test time", self.unit): _up})
         yield Caption(self._assumptions())
 
     def _title(self, adjective: str) -> tuple[str, float]:

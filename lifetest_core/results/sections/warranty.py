@@ -128,7 +128,7 @@ def returns(work: Work) -> Iterator[Block]:
         *map(_amount, ends), noun=noun, span=span if work.data.unit else f"{span} of time", level=level
     )
     if chosen.cost:
-        answer += " They cost about {} ({} to {}).".format(*map(_money, ends * chosen.cost))
+        answer += " They cost about {} ({} to {}).".format(*(_money(float(f"{end * chosen.cost:.3g}")) for end in ends))
     yield Answer(answer)
     yield _cautions(work, result, horizon)
     yield Notes([*table.attrs["notes"], *_batch_warning(work)], serious=True)
