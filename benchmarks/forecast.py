@@ -66,14 +66,15 @@ def main(fleets: int = 500) -> None:
     print("| Fleet | Returns so far | Fleets with a fit | Below | Within | Above | False alarms |\n" + "|---" * 7 + "|")
     for seed, (name, fleet) in enumerate(FLEETS.items()):
         rng, outcomes = np.random.default_rng(seed), []
-        for index in range(fleets):
+        steps = (fleet.ahead, 1) if fleet.sales else (1, fleet.ahead)  # the same total, sooner
+        for index in range(fleets if isinstance(fleet.model.family, str) else fleets // 4):  # a far slower fit
             data, coming = one_fleet(fleet, rng)
             try:
                 fit = lt.fit(data, fleet.model)
             except lt.NoEstimateError:
                 continue
             with warnings.catch_warnings(action="ignore"):
-                total = lt.forecast(fit, fleet.ahead, 1, fleet.limit, fleet.sales, seed=index).iloc[-1]
+                total = lt.forecast(fit, *steps, fleet.limit, fleet.sales, seed=index).iloc[-1]
             below, above = coming < total["total_lower"], coming > total["total_upper"]
             outcomes.append((data.failures, below, not (below or above), above, by_shipment(fit)["high"].any()))
         returns, *shares = np.mean(outcomes, axis=0)

@@ -48,7 +48,7 @@ def estimate_a_life(unit: str) -> None:
 
 with frame.page("Design") as analysis:
     help = "Plan a test that measures a life, or one that is passed or failed; or judge one of those after it has run."
-    aim = widgets.segments("Aim", "design.aim", AIMS[0], help, AIMS, label_visibility="collapsed")
+    aim = widgets.segments("Kind of test", "design.kind", AIMS[0], help, AIMS, label_visibility="collapsed")
     if aim == AIMS[0]:
         estimate_a_life(analysis.source.unit)
     else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -27,6 +28,7 @@ from lifetest_core.design.planned_test import (
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.input_limits import MAX_PLANNED_UNITS
 from lifetest_core.models.model import Model
+from lifetest_core.models.populations import Defective
 from lifetest_core.models.stress_models import ConstantStress, StepStress
 from lifetest_core.schemes import JointTypeII, TypeI
 from lifetest_ui.design_page import first_design, kept_designs
@@ -67,6 +69,10 @@ def panel(column: DeltaGenerator) -> DeltaGenerator:
 def _adopt(trial: PlannedTest, source: str, simulated: str = "") -> PlannedTest:
     """`source` says where the values come from. `simulated` is the digest of the data whose truth they are."""
     kept_designs.adopt(trial, life=first_design.median_life(trial), source=source, simulated=simulated)
+    if isinstance(trial.model.family, Defective):  # a later B-life may never be reached
+        ever = min((share for name, share in trial.truth.items() if name.startswith("share")), default=1.0)
+        if kept_designs.number("share", state.current().settings.share) > ever / 2:
+            kept_designs.keep(share=10.0 ** math.floor(math.log10(ever / 2)))
     return trial
 
 

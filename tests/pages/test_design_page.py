@@ -36,10 +36,12 @@ def press(visitor, key):
 def test_every_example_opens_on_its_fit_and_stays_put(name):
     visitor, analysis = Visitor("Design", name), examples.load(name)
     trial, fit = trial_of(visitor), lt.fit(analysis.data, analysis.model)
-    assert trial.model == analysis.model and trial.truth == pytest.approx(dict(fit.estimates), rel=1e-3)
-    assert sum(sizes_of(trial).values()) == analysis.data.units
+    assert trial.model.stress == analysis.model.stress
+    assert {**trial.truth, **(trial.model.fixed or {})} == pytest.approx(dict(fit.estimates), rel=1e-3)
+    assert sum(sizes_of(trial).values()) == min(analysis.data.units, 2_000)
     assert analysis.data.plan in (None, trial.plan)
-    assert "should give the B10 life" in visitor.text and charts(visitor) and not visitor.errors
+    life = "B1" if name == "defective_share" else "B10"  # fewer than a tenth of those ever fail
+    assert f"should give the {life} life" in visitor.text and charts(visitor) and not visitor.errors
     assert trial_of(visitor.set("View", "Optimise")) == trial and not visitor.errors
 
 

@@ -56,7 +56,7 @@ def test_an_example_is_labelled_on_every_page_and_looking_at_it_keeps_nothing():
     visitor = Visitor(browser="mine")
     for page in PAGES:
         assert LABEL in visitor.go_to(page).text and address_of(visitor) == {"example": examples.OPENING}
-    assert "no analyses here yet" in visitor.text
+    assert "no analyses here yet" in visitor.go_to("Recent").text
     visitor.go_to("Data").click("Turbine wheels").set("Time unit", "days").set("Life distribution", "lognormal")
     assert LABEL in reloaded(visitor).text and reloaded(visitor).analysis.model.family == "lognormal"
     assert LABEL in Visitor(analysis=saved_analysis.from_json(saved_analysis.to_json(visitor.analysis))).text

@@ -53,7 +53,7 @@ def test_data_without_survivors_or_without_a_fit_says_what_would_help():
 
 
 def test_a_demonstration_is_planned_and_judged():
-    visitor = Visitor("Design").set("Aim", "Demonstrate a target")
+    visitor = Visitor("Design").set("Kind of test", "Demonstrate a target")
     assert "Test 22 units" in visitor.text and not visitor.warnings
     visitor.set("Mission (hours)", 100.0).set("Confidence (%)", 95.0).set("Weibull shape", 1.5)
     assert "Test 86 units for 48 hours" in visitor.set("Test time (hours)", 48.0).text
@@ -63,11 +63,11 @@ def test_a_demonstration_is_planned_and_judged():
     )  # 126.43, rounded to the safe side
     assert visitor.set("View", "Chance to pass").tables[0].iloc[0].tolist() == ["90.00", "5.0000"]
     assert "more units than failures" in visitor.set("Failures allowed", 20).errors[0]
-    visitor.set("Aim", "What did my test demonstrate?").set("Failures seen", 0).set("Test time (hours)", 100.0)
+    visitor.set("Kind of test", "What did my test demonstrate?").set("Failures seen", 0).set("Test time (hours)", 100.0)
     assert "demonstrated at least 86.0% reliability" in visitor.text  # 0.05 ** (1 / 20) is 0.8609
     assert "an MTBF of at least 667.6 hours" in visitor.set("Demonstrate", "mtbf").text
     assert [node.label for node in visitor.inputs if not node.proto.help] == []
-    assert "Test 20 units" in visitor.set("Aim", "Demonstrate a target").text
+    assert "Test 20 units" in visitor.set("Kind of test", "Demonstrate a target").text
 
 
 def test_design_and_study_start_from_the_truth_of_a_simulation():

@@ -62,6 +62,7 @@ def returns_data(table: ReturnsTable, options: Options, notes: list[str]) -> tup
     _check_shipping_period(table, lots, counts, calendar, options)
     if problems:
         notes.append(f"Left out {counted(len(problems), 'shipment')}: {first_few(list(map(str, problems.values())))}.")
+    notes += _totals_that_differ(table, lots, counts, options)
     if later := [str(period) for period, age in zip(calendar.shipping, calendar.ages, strict=True) if age < 0]:
         notes.append(f"Left out what is shipped after the last returns were counted: {first_few(later)}.")
     returned = options.returned or "within"
@@ -93,6 +94,10 @@ def _whole(cell: str, decimal: str | None) -> float | None:
     return max(wholes, default=None)
 
 
+def _or_zero(count: float | None) -> float:
+    return 0 if count is None or np.isnan(count) else count
+
+
 def _lots(table: ReturnsTable, options: Options, problems: _Problems, notes: list[str]) -> _Lots:
     rows, values, skipped, places = [], [], [], [table.shipped, *table.returns]
     for index, row in enumerate(table.rows):
@@ -104,24 +109,41 @@ def _lots(table: ReturnsTable, options: Options, problems: _Problems, notes: lis
             skipped.append(f"'{(texts or [label])[0][:40]}'")
             continue
         own = [_whole(row[at], options.decimal) for at in places]
+        if not label and len(values) > 1 and np.nansum(values, axis=0).tolist() == [_or_zero(x) for x in own]:
+            skipped.append("the totals")
+            continue
         if not dated:
             problems.add(index, table.period or 0, "not a period such as 2026-01; label a row of totals 'Total'")
         elif None in own:
             problems.add(index, places[own.index(None)], "not a whole number of units")
-        elif is_missing(row[table.shipped]) and any(np.nan_to_num(own[1:])):  # type: ignore[arg-type]
+        elif is_missing(row[table.shipped]) and any(map(_or_zero, own)):
             problems.add(index, table.shipped, "the number shipped is missing")
         if dated:
             rows.append(index)
             values.append([np.nan if value is None else value for value in own])
     if skipped:
         notes.append(f"Skipped as no shipment: {first_few(skipped)}.")
-    if not rows:
+    if not set(rows) - set(problems):
         problems.settle(options)
         raise DataError("The returns table has no shipments that can be used.")
     numbers = np.array(values)
     names = ["" if table.group is None else unescaped(table.rows[row][table.group]) for row in rows]
     groups = list(accumulate(names, lambda above, own: own or above))  # a merged cell is filled in its first row alone
     return _Lots(rows, np.nan_to_num(numbers[:, 0]), numbers[:, 1:], groups)
+
+
+def _totals_that_differ(table: ReturnsTable, lots: _Lots, counts: np.ndarray, options: Options) -> list[str]:
+    for at in (at for at, name in enumerate(table.header) if is_total(name) and at > table.returns[0]):
+        for row, found in zip(lots.rows, counts.sum(axis=1), strict=True):
+            if (
+                at != table.shipped
+                and (total := _whole(table.rows[row][at], options.decimal))
+                and abs(total - found) > 0
+            ):
+                odd = _Problems(table)
+                odd.add(row, at, f"the cells add up to {found:,.0f}, and they are what is used")
+                return [f"Check {odd[row]}."]
+    return []
 
 
 def _per_period(

@@ -22,7 +22,7 @@ _AMOUNTS = {"quantity", "qty", "units", "volume", "count", "number", "n", "menge
 _WHEN = {"month", "date", "period", "week", "quarter", "year", "in"}
 _RETURNED = {"returns", "returned", "failed", "failures", "claims"}
 _NOT_SHIPPED = {*_RETURNED, "rate", "remaining", "surviving", "left"}
-_TOTALS = {*known.TOTALS, "grand", "all", "totaal"}
+_TOTALS = {*known.TOTALS, "average", "mean", "grand", "all", "totaal"}
 _MOST_TITLE_ROWS = 20
 _OTHER_LAYOUTS = ("time", "status", "lower", "upper", "removals", "start", "end")
 
@@ -75,6 +75,10 @@ def _found(grid: Grid, options: Options) -> ReturnsTable | None:
     for turned, rows in ((False, top), (True, [list(column) for column in zip(*top, strict=True)])):
         filled = [at for at, row in enumerate(rows) if any(row)]
         for place, at in enumerate(filled[:_MOST_TITLE_ROWS], 1):
+            if place > 1 and _goes_on_from(rows[filled[place - 2]], rows[at]):
+                break
+            if turned and not any(_SHIPPED & set(words_in(cell)) for cell in rows[at][:_MOST_TITLE_ROWS]):
+                continue
             own = numbers if turned else [numbers[index] for index in filled[place:]]
             try:
                 table = _under(_with_the_line_above(rows, at), [rows[i] for i in filled[place:]], own, turned, options)
@@ -108,6 +112,12 @@ def _refuse_a_list(header: list[str], rows: list[list[str]]) -> None:
                 f"'{shipped}' and '{returned}' look like units shipped and returned. Lay them out as a returns table, "
                 "with a row for each period of shipping and a column for each period of return: see the template."
             )
+
+
+def _goes_on_from(above: list[str], row: list[str]) -> bool:
+    """Whether the numbers of a row are data under the headings above them, and so are no headings themselves."""
+    headings = [upper for upper, cell in zip(above, row, strict=True) if is_number(cell)]
+    return len(headings) > 1 and all(headings) and not all(map(period_in, headings))
 
 
 def _with_the_line_above(rows: list[list[str]], at: int) -> list[str]:
@@ -156,6 +166,7 @@ def _under(
         indices = sorted(period.index for period in periods.values())
         in_a_run = indices == list(range(indices[0], indices[0] + len(indices))) and len(periods) > 1
         by_words = bool(shipped) and (in_a_run or named) and (len(periods) > 1 or bool(dated))
+        by_words = by_words or (named and in_a_run and any(words[at] & _AMOUNTS for at in numeric))
         if not by_words and not (dated and len(periods) > 1 and (named or in_a_run) and _is_a_header(header, dated)):
             return None
     elif not shipped and not (dated and _is_a_header(header, dated)):

@@ -11,6 +11,7 @@ from lifetest_core.reading.values.dates import calendar_day
 
 NUMBERED = "periods"
 _PER_YEAR = {"months": 12, "quarters": 4}
+_FEWEST_DAYS = {"years": 360, "quarters": 85, "months": 25, "weeks": 6}
 # English, German, French, Spanish, Italian, Portuguese, Dutch and Swedish, without accents.
 _MONTH_NAMES = (
     "january januar janner janvier enero gennaio janeiro januari",
@@ -130,26 +131,24 @@ def in_one_unit(headings: Sequence[str], others: Sequence[str], dayfirst: bool |
 
     That also settles whether 01/02/2026 gives the day first: the months of a table are not three days in January.
     """
-    cells, unsure = [*headings, *others], [True, False] if dayfirst is None else [dayfirst]
-    readings = [[period_in(cell, first) for cell in cells] for first in unsure]
+    cells, orders = [*headings, *others], [True, False] if dayfirst is None else [dayfirst]
+    readings = [[period_in(cell, first) for cell in cells] for first in orders]
     for unit in ("years", "quarters", "months", "weeks"):
         for periods in readings:
-            found = [period and _day_as(unit, period) for period in periods]
-            own = [period for period in found[: len(headings)] if period and not period.numbered]
-            own = own if len(own) > 1 else [period for period in dict.fromkeys(periods) if period and period.dated]
-            steps = {_day_as(unit, period).index for period in own}
             spelled = {p.unit for p in periods if p and not p.numbered and p.unit != "days"}
-            if spelled == {unit} or (not spelled and _are_steps(unit, steps, len(own), periods)):
-                return found
+            days = {p for p in periods[: len(headings)] if p and p.dated}
+            days = days if len(days) > 1 else {p for p in periods if p and p.dated}
+            if spelled == {unit} or (not spelled and _are_steps(unit, sorted(days))):
+                return [period and _day_as(unit, period) for period in periods]
     return readings[0]
 
 
-def _are_steps(unit: str, steps: set[int], wanted: int, periods: list[Period | None]) -> bool:
+def _are_steps(unit: str, days: list[Period]) -> bool:
     """Two months may lie on either side of a new year, so the dates must also be about a unit apart."""
-    days = sorted({period.index for period in periods if period and period.dated})
-    gaps = sorted(after - before for before, after in zip(days, days[1:], strict=False) if after - before > 3)
-    longest = {"years": 360, "quarters": 85, "months": 25, "weeks": 6}[unit]
-    return len(steps) == wanted and bool(gaps) and gaps[-1] >= longest and max(steps) - min(steps) < 2 * wanted
+    steps = {_day_as(unit, day).index for day in days}
+    if not 1 < len(steps) == len(days) or max(steps) - min(steps) >= 2 * len(days):
+        return False
+    return days[-1].index - days[0].index >= (len(days) - 1) * _FEWEST_DAYS[unit]
 
 
 def unwrapped(periods: Sequence[Period], restarts: Collection[int] = ()) -> list[Period]:

@@ -12,7 +12,7 @@ from reading_support import notes, question, records, text
 from lifetest_core.analysis import saved_analysis
 from lifetest_core.analysis.analysis import Analysis
 from lifetest_core.errors import DataError
-from lifetest_core.reading import BadRows, read
+from lifetest_core.reading import BadRows, preview, read
 from lifetest_ui.cli import main
 from lifetest_ui.store import packing
 
@@ -83,6 +83,9 @@ def test_other_periods(spelling, unit):
         "Month,Shipped,Feb 2026,Mar 2026,Apr 2026 / Jan,100,3,3,5 / Feb,140,,2,4 / Mar,150,,,4",
         "Month,Shipped,1,2,3 / 2026-01,100,3,3,5 / 2026-02,140,2,4, / 2026-03,150,4,,",
         "Month,Shipped,MIS 1,MIS 2,MIS 3 / 2026-01,100,3,3,5 / 2026-02,140,2,4, / 2026-03,150,4,,",
+        "Month,Shipped,Feb,Mar,Apr, / Jan,100,3,3,5,11 / Feb,140,,2,4,6 / Mar,150,,,4,4 / ,390,3,5,13,21",
+        "Date,Shipped,2026-02-01,2026-03-01,2026-04-01 / 2026-01-14,100,3,3,5 / 2026-02-09,140,,2,4 / "
+        "2026-03-20,150,,,4",
         "Ship,Month1,Month2,Month3 / 100,3,3,5 / 140,*,2,4 / 150,*,*,4",
         "Shipped in,Jan 26,Feb 26,Mar 26 / Shipped,100,140,150 / Feb 26,3,, / Mar 26,3,2, / Apr 26,5,4,4",
         "Month,Shipped,Feb,Mar,Apr / Jan,60,1,3,2 / Jan,40,2,0,3 / Feb,140,,2,4 / Mar,150,,,4",
@@ -146,6 +149,8 @@ def test_a_bad_cell_is_named_and_its_shipment_can_be_left_out(old, new, said):
     ("table", "said"),
     [
         ("Month,Feb,Mar,Apr / Jan,3,3,5 / Feb,,2,4 / Mar,,,4", "no column gives the units shipped"),
+        ("Lot,Qty,Feb 26,Mar 26 / A,100,3,3 / B,140,,2", "a column with the periods of shipping"),
+        ("Month,Shipped,Feb,Mar / Jan,100,3%,3% / Feb,140,,2%", "row 2, column 'Feb' .*not a whole number"),
         ("Month,Shipped,Feb,Apr / Jan,100,3,5 / Feb,140,,4", "No column lies between 'Feb' and 'Apr'"),
         ("Month,Shipped,Mar,Apr / Jan,100,3,5 / Feb,140,2,4", "returns start only with column 'Mar'"),
         ("Month,Shipped,2026-02,2026 Q2 / 2026-01,100,3,5", "mixes kinds of period"),
@@ -191,6 +196,12 @@ def test_zeros_for_months_still_to_come_are_a_question():
     assert records(read(text(table), **answers[1])).endswith("4+x89")
 
 
+def test_a_total_that_differs_from_its_cells_is_pointed_out():
+    table = "Month,Shipped,Feb,Mar,Total / Jan,100,3,3,6 / Feb,140,,2,{}"
+    assert "row 3, column 'Total' ('7'): the cells add up to 2" in notes(read(text(table.format(7))))
+    assert "Check" not in notes(read(text(table.format(2))))
+
+
 def test_groups_and_thousands():
     data = read(text("Product;Month;Sold;Feb;Mar / A;Jan;1.200;3;3 / ;Feb;1.000;;2 / B;Jan;90;1;0"))
     assert [tuple(lot) for lot in data.shipments] == [
@@ -203,6 +214,8 @@ def test_groups_and_thousands():
 def test_other_tables_with_months_or_dates_stay_what_they_are():
     assert read(text("Jan,Feb,Mar / 410,95,300 / 655,160,220"), layout="columns").groups == ("Jan", "Feb", "Mar")
     assert not read(text("shipped,failed,as of / 2023-01-16,2023-11-02, / 2023-02-20,,2024-06-30")).shipments
+    mileages = "lower,upper,repair date / 35000,41000, / 36000,44000,2024-03-01 / 31000,33000,2024-05-07"
+    assert read(text(mileages), ignore="repair date").failures == 3 == preview(text(mileages)).head.shape[0]
     with pytest.raises(DataError, match="No returns table was found"):
         read(text("time,status / 5,failed / 7,censored"), returned="end")
 
