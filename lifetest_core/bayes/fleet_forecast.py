@@ -77,7 +77,7 @@ def _in_service(data: LifeData, space: ParameterSpace, limit: float, notes: list
 def _sales(sales: float | Sequence[float] | None, periods: int) -> np.ndarray:
     if sales is None or isinstance(sales, str) or not np.iterable(sales):
         return np.full(periods, float(whole("sales", 0 if sales is None else sales, 0, MAX_UNITS // MOST_PERIODS)))
-    sold = [whole("Each period's sales", units, 0, MAX_UNITS // MOST_PERIODS) for units in sales]  # type: ignore[union-attr]
+    sold = [whole("Each period's sales", units, 0, MAX_UNITS // MOST_PERIODS) for units in sales]
     return np.array((sold + [0] * periods)[:periods], dtype=float)
 
 

@@ -139,7 +139,7 @@ def section() -> Iterator[None]:
 
 def _navigation() -> dict[str, DeltaGenerator]:
     """The place of each page's link, under the heading of its task."""
-    places = {}
+    places: dict[str, DeltaGenerator] = {}
     with st.sidebar.container(gap="xsmall", key="navigation"):
         for task, names in TASKS.items():
             group = st.container(gap=None)

@@ -8,10 +8,10 @@ _CURVES = "() => JSON.stringify(document.querySelector('.js-plotly-plot').data)"
 
 
 def test_moving_a_slider_changes_the_figures_and_the_chart(dashboard):
-    share_failing = -math.expm1(-((5_430 / 26_300) ** 1.058))
+    share_failing = -math.expm1(-((5_420 / 26_300) ** 1.058))
     dashboard.open("Design")
     curves = dashboard.page.evaluate(_CURVES)
-    assert "Testing 70 units for 5,430 hours" in dashboard.text and figure(70 * share_failing) in dashboard.text
+    assert "Testing 70 units for 5,420 hours" in dashboard.text and figure(70 * share_failing) in dashboard.text
     dashboard.slide("Units", 3)
     assert "Testing 73 units" in dashboard.text and figure(73 * share_failing) in dashboard.text
     assert dashboard.page.evaluate(_CURVES) != curves

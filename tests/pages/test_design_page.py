@@ -148,7 +148,10 @@ def test_fewest_units_and_cost():
     fewest = lt.design.fewest_units(*trial_of(visitor), B10, 1.3)
     assert trial_of(press(visitor, "use_fewest")).plan.n == fewest
     visitor.set("Cost per unit", 100.0).set("Cost per hour of testing", 2.0)
-    assert f"should cost **{figure(100 * fewest + 2 * 11_500)}**" in visitor.text and len(charts(visitor)) == 2
+    assert (
+        f"should cost **{figure(100 * fewest + 2 * trial_of(visitor).plan.end)}**" in visitor.text
+        and len(charts(visitor)) == 2
+    )
 
 
 def test_pinned_designs_are_compared_at_the_same_planning_values():

@@ -1,6 +1,5 @@
 """A returns table to LifeData: a row for each period of shipping, and a column for each period of return."""
 
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -99,7 +98,8 @@ def _or_zero(count: float | None) -> float:
 
 
 def _lots(table: ReturnsTable, options: Options, problems: _Problems, notes: list[str]) -> _Lots:
-    rows, values, skipped, places = [], [], [], [table.shipped, *table.returns]
+    values: list[list[float]] = []
+    rows, skipped, places = [], [], [table.shipped, *table.returns]
     for index, row in enumerate(table.rows):
         label = "" if table.period is None else row[table.period]
         dated = table.period is None or period_in(label) is not None
@@ -127,8 +127,9 @@ def _lots(table: ReturnsTable, options: Options, problems: _Problems, notes: lis
         problems.settle(options)
         raise DataError("The returns table has no shipments that can be used.")
     numbers = np.array(values)
-    names = ["" if table.group is None else unescaped(table.rows[row][table.group]) for row in rows]
-    groups = list(accumulate(names, lambda above, own: own or above))  # a merged cell is filled in its first row alone
+    groups = ["" if table.group is None else unescaped(table.rows[row][table.group]) for row in rows]
+    for index in range(1, len(groups)):  # a merged cell is filled in its first row alone
+        groups[index] = groups[index] or groups[index - 1]
     return _Lots(rows, np.nan_to_num(numbers[:, 0]), numbers[:, 1:], groups)
 
 
@@ -180,7 +181,8 @@ def _limit(
             limit = written
         elif due >= SURELY_SOME:
             limit, age = last, counted(last, calendar.unit[:-1])
-            choices = {f"The warranty ends after {age}": {"limit": last}, "Nothing failed": {"limit": False}}
+            choices = {f"The warranty ends after {age}": {"limit": last}}
+            choices["Nothing failed"] = {"limit": False}
             doubts.append(Question(f"Nothing came back later than {age} after shipping. Why?", "limit", choices))
     if limit < calendar.ages.max():
         notes.append(f"Units count only for {counted(limit, calendar.unit[:-1])} after shipping: no more is recorded.")

@@ -54,7 +54,7 @@ def calendar_of(
         rows = unwrapped([row._replace(dated=False) for row in rows], restarts)
     if not columns[0].numbered:
         rows, columns = _on_one_calendar(rows, columns)
-    start, place = np.array([row.index for row in rows]), np.array([column.index for column in columns])
+    start, place = np.array([row.ordinal for row in rows]), np.array([column.ordinal for column in columns])
     _check_steps(columns, headings)
     if not columns[0].numbered or not _counts_ages(start, place, cells, rows[0].numbered):
         if columns[0].numbered and (labels is None or not rows[0].numbered or place.min() < start.min()):
@@ -84,11 +84,11 @@ def _on_one_calendar(rows: list[Period], columns: list[Period]) -> tuple[list[Pe
 
 
 def _check_steps(columns: list[Period], headings: list[str]) -> None:
-    ordered = sorted(zip(columns, headings, strict=True), key=lambda pair: pair[0].index)
+    ordered = sorted(zip(columns, headings, strict=True), key=lambda pair: pair[0].ordinal)
     for (one, before), (other, after) in zip(ordered, ordered[1:], strict=False):
-        if one.index == other.index:
+        if one.ordinal == other.ordinal:
             raise DataError(f"Columns '{before}' and '{after}' are the same period. Add them up, or mend a heading.")
-        if other.index - one.index > 1:
+        if other.ordinal - one.ordinal > 1:
             raise DataError(
                 f"No column lies between '{before}' and '{after}'. Add {one.later(1)}, with zeros if nothing came back."
             )
@@ -116,13 +116,13 @@ def _counts_ages(start: np.ndarray, place: np.ndarray, cells: np.ndarray, rows_n
 def _last_counted(when: np.ndarray, cells: np.ndarray, first: Period, options: Options, notes: list[str]) -> int:
     """The last period whose returns are in the table. A template may have columns for periods still to come."""
     if options.as_of is not None:
-        given, end = period_in(str(options.as_of)), first._replace(index=int(when.max()))
+        given, end = period_in(str(options.as_of)), first._replace(ordinal=int(when.max()))
         if given and given.unit == "days" and first.unit != "days":
             given = in_one_unit([str(first), str(first.later(1))], [str(options.as_of)], None)[-1]
         if not given or (given.unit, given.dated) != (first.unit, first.dated):
             raise DataError(f"as_of must be a period such as '{first}', not {options.as_of!r}.")
-        last = given.index if given.dated or given.numbered else from_on([given], year_before(end))[0].index
-        if not first.index < last <= when.max():
+        last = given.ordinal if given.dated or given.numbered else from_on([given], year_before(end))[0].ordinal
+        if not first.ordinal < last <= when.max():
             raise DataError(f"as_of is {given}, which is not among the table's periods of return.")
         return int(last)
     if np.isnan(cells).all():
@@ -132,7 +132,7 @@ def _last_counted(when: np.ndarray, cells: np.ndarray, first: Period, options: O
         notes.append(f"The last {counted(when.max() - last, 'column')} had nothing filled in, and counted as not yet.")
     latest = int(when[cells > 0].max(initial=last if not (cells > 0).any() else when.min()))
     if np.nansum(cells[when == latest]) * (last - latest) >= SURELY_SOME:
-        ends = [first.later(index - first.index) for index in (latest, last)]
+        ends = [first.later(index - first.ordinal) for index in (latest, last)]
         raise Question(
             f"Nothing came back after {ends[0]}, though the table goes on to {ends[1]}. When did the counting end?",
             "as_of",

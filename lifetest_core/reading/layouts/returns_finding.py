@@ -163,7 +163,7 @@ def _under(
     if turned and not (shipped and named):
         return None
     if options.layout != "returns" and options.returned is None:
-        indices = sorted(period.index for period in periods.values())
+        indices = sorted(period.ordinal for period in periods.values())
         in_a_run = indices == list(range(indices[0], indices[0] + len(indices))) and len(periods) > 1
         by_words = bool(shipped) and (in_a_run or named) and (len(periods) > 1 or bool(dated))
         by_words = by_words or (named and in_a_run and any(words[at] & _AMOUNTS for at in numeric))

@@ -46,26 +46,26 @@ _FILLERS = {"de", "of", "in", "fy", "service", "return", "returns", "returned", 
 
 
 class Period(NamedTuple):
-    """`index` counts `unit`s: from a fixed date if it is `dated`, and else from January or as the table numbers it."""
+    """`ordinal` counts `unit`s: from a fixed date if it is `dated`, else from January or as the table numbers it."""
 
     unit: str
-    index: int
+    ordinal: int
     dated: bool = True
     numbered: bool = False
 
     def __str__(self) -> str:
         if self.numbered:
-            return f"{self.unit[:-1].title()} {self.index}"
+            return f"{self.unit[:-1].title()} {self.ordinal}"
         if self.unit not in _PER_YEAR:
-            day = dt.date.fromordinal(7 * self.index + 1 if self.unit == "weeks" else self.index)
-            return {"weeks": f"{day:%G-W%V}", "days": str(day), "years": str(self.index)}[self.unit]
-        year, part = divmod(self.index, _PER_YEAR[self.unit])
+            day = dt.date.fromordinal(7 * self.ordinal + 1 if self.unit == "weeks" else self.ordinal)
+            return {"weeks": f"{day:%G-W%V}", "days": str(day), "years": str(self.ordinal)}[self.unit]
+        year, part = divmod(self.ordinal, _PER_YEAR[self.unit])
         if self.unit == "quarters":
             return f"{year}-" * self.dated + f"Q{part + 1}"
         return f"{year}-{part + 1:02}" if self.dated else _MONTH_NAMES[part][:3].title()
 
     def later(self, periods: int) -> "Period":
-        return self._replace(index=self.index + periods)
+        return self._replace(ordinal=self.ordinal + periods)
 
 
 def period_in(cell: str, dayfirst: bool = True) -> Period | None:
@@ -120,9 +120,9 @@ def _part_of_year(unit: str, numbers: list[str], text: str) -> Period | None:
 def _day_as(unit: str, period: Period) -> Period:
     if period.unit != "days" or period.numbered:
         return period
-    day = dt.date.fromordinal(period.index)
+    day = dt.date.fromordinal(period.ordinal)
     months = 12 * day.year + day.month - 1
-    indices = {"years": day.year, "quarters": months // 3, "months": months, "weeks": (period.index - 1) // 7}
+    indices = {"years": day.year, "quarters": months // 3, "months": months, "weeks": (period.ordinal - 1) // 7}
     return Period(unit, indices[unit]) if unit in indices else period
 
 
@@ -145,25 +145,25 @@ def in_one_unit(headings: Sequence[str], others: Sequence[str], dayfirst: bool |
 
 def _are_steps(unit: str, days: list[Period]) -> bool:
     """Two months may lie on either side of a new year, so the dates must also be about a unit apart."""
-    steps = {_day_as(unit, day).index for day in days}
+    steps = {_day_as(unit, day).ordinal for day in days}
     if not 1 < len(steps) == len(days) or max(steps) - min(steps) >= 2 * len(days):
         return False
-    return days[-1].index - days[0].index >= (len(days) - 1) * _FEWEST_DAYS[unit]
+    return days[-1].ordinal - days[0].ordinal >= (len(days) - 1) * _FEWEST_DAYS[unit]
 
 
 def unwrapped(periods: Sequence[Period], restarts: Collection[int] = ()) -> list[Period]:
     """Months or quarters without a year, each put nearest to the one before; at `restarts`, to the first of all."""
     found = list(periods[:1])
     for place, period in enumerate(periods[1:], 1):
-        near, year = found[0 if place in restarts else -1].index, _PER_YEAR[period.unit]
-        found.append(period._replace(index=near + year // 2 - (near + year // 2 - period.index) % year))
+        near, year = found[0 if place in restarts else -1].ordinal, _PER_YEAR[period.unit]
+        found.append(period._replace(ordinal=near + year // 2 - (near + year // 2 - period.ordinal) % year))
     return found
 
 
 def from_on(periods: Sequence[Period], start: Period) -> list[Period]:
     """Periods without a year, moved by whole years so that the earliest is at `start` or as soon after as can be."""
-    years = (start.index - min(period.index for period in periods) - 1) // _PER_YEAR[start.unit] + 1
-    return [start._replace(index=period.index + years * _PER_YEAR[start.unit]) for period in periods]
+    years = (start.ordinal - min(period.ordinal for period in periods) - 1) // _PER_YEAR[start.unit] + 1
+    return [start._replace(ordinal=period.ordinal + years * _PER_YEAR[start.unit]) for period in periods]
 
 
 def year_before(period: Period) -> Period:
