@@ -178,7 +178,7 @@ def forecast_under(
         for chances in (np.maximum(failed - before, 0), failed):
             expected = chances[0] @ units if fitted else (chances @ units).mean()
             row += [float(expected), *_bounds(chances[fitted:], units, level, rng).tolist()]
-        rows.append(row)
+        rows.append(row if period > 1 else [period, *row[4:], *row[4:]])  # one count must not have two bounds
         before = failed
     columns = ["expected", "lower", "upper"]
     table = pd.DataFrame(rows, columns=["period", *columns, *(f"total_{name}" for name in columns)])

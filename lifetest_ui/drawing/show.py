@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|$~&]|^[-+=](?!\d)|(?<=^\d)[.)](?= )|:(?=\S)", re.MULTILINE)
 # Streamlit turns " -- " into a dash and ":smile:" into a face after it has undone escapes. An empty span splits them.
-_REPLACED = re.compile(r"(?<!\S)(?:-(?=(?:-|\\>)(?!\S))|\\[<>~](?=(?:=|-|-\\>)(?!\S)))|:(?=[-+\w\\/]+:)")
+_REPLACED = re.compile(r"[-<>~](?=\\?[-=>])|:(?=[-+\w\\/]+:)")
 SPLIT = ":small[]"
 _MOST_ROWS_LAID_OUT = 25
 _MOST_ROWS_SHOWN = 1_000

@@ -4,7 +4,7 @@ from browser_support import Dashboard
 from playwright.sync_api import expect
 
 TABLE = "Month,Shipped,Feb 26,Mar 26,Apr 26,Total\nJan 26,100,3,3,5,11\nFeb 26,140,,2,4,6\nMar 26,150,,,4,4\n"
-NAMES = ["a -- b >= c :smile:", "x <-> y -> z <- w ~= v <= u", "a :material/home: b", ":streamlit: :+1: :red[x]"]
+NAMES = ["a -- b >= c :smile:", "x <-> y -> z <- w ~= v <= u --", "a :material/home: b", ":streamlit: :+1: :red[x]"]
 
 
 def test_a_forecast_from_an_uploaded_table_survives_a_reload(dashboard):
