@@ -1,6 +1,6 @@
 """How often the bounds of a forecast from a fit hold, and how often a sound shipment is marked as a bad batch.
 
-Lives are drawn with NumPy alone. Run it as `python -m benchmarks.forecast [fleets]`.
+Lives are drawn with NumPy alone. Run it as `python -m benchmarks.forecast [fleets] [first]`.
 """
 
 from __future__ import annotations
@@ -31,10 +31,11 @@ class Fleet(NamedTuple):
     sales: int = 0
 
 
-def _defective(rng: np.random.Generator, units: int) -> np.ndarray:
-    return np.where(rng.random(units) < 0.04, 5 * rng.weibull(1.5, units), np.inf)
+def _defective(share: float, shape: float, scale: float) -> Lives:
+    return lambda rng, units: np.where(rng.random(units) < share, scale * rng.weibull(shape, units), np.inf)
 
 
+DEFECTIVE = lt.Model(lt.Defective("weibull"))
 WEIBULL = lt.Model("weibull")
 FLEETS = {
     "Weibull, very few returns": Fleet(WEIBULL, lambda rng, n: 75 * rng.weibull(2, n), 8, 150, 12),
@@ -42,7 +43,8 @@ FLEETS = {
     "Weibull, far ahead": Fleet(WEIBULL, lambda rng, n: 28 * rng.weibull(3, n), 12, 100, 24),
     "Lognormal, limit": Fleet(lt.Model("lognormal"), lambda rng, n: rng.lognormal(4.5, 1.2, n), 18, 1_000, 12, 24),
     "Gamma": Fleet(lt.Model("gamma"), lambda rng, n: rng.gamma(2, 20, n), 10, 200, 6),
-    "Defective share, sales": Fleet(lt.Model(lt.Defective("weibull")), _defective, 12, 300, 12, None, 300),
+    "Defective share, sales": Fleet(DEFECTIVE, _defective(0.04, 1.5, 5), 12, 300, 12, None, 300),
+    "Defective share, larger": Fleet(DEFECTIVE, _defective(0.15, 2.5, 7), 14, 100, 6),
 }
 
 
@@ -62,9 +64,10 @@ def one_fleet(fleet: Fleet, rng: np.random.Generator) -> tuple[lt.LifeData, int]
     return lt.read(table, limit=False, cumulative=False, as_of=f"Month {fleet.months + 1}"), int(coming)
 
 
-def main(fleets: int = 500) -> None:
+def main(fleets: int = 500, first: int = 0) -> None:
+    """`first` is the number of lines to skip."""
     print("| Fleet | Returns so far | Fleets with a fit | Below | Within | Above | False alarms |\n" + "|---" * 7 + "|")
-    for seed, (name, fleet) in enumerate(FLEETS.items()):
+    for seed, (name, fleet) in list(enumerate(FLEETS.items()))[first:]:
         rng, outcomes = np.random.default_rng(seed), []
         steps = (fleet.ahead, 1) if fleet.sales else (1, fleet.ahead)  # the same total, sooner
         for index in range(fleets if isinstance(fleet.model.family, str) else fleets // 4):  # a far slower fit

@@ -11,6 +11,7 @@ import numpy as np
 from lifetest_core.autodiff import quiet
 from lifetest_core.bayes.posterior import Posterior, convergence_notes, density_of, posterior
 from lifetest_core.bayes.prediction import even_draws
+from lifetest_core.bayes.priors import Reciprocal
 from lifetest_core.bayes.survivor_prediction import MOST_COHORTS, POOLED, cohorts_of
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
@@ -19,6 +20,7 @@ from lifetest_core.inference.fit import Fit, maxima_of, space_of
 from lifetest_core.inference.intervals.interval import tails
 from lifetest_core.input_limits import MAX_UNITS, number, valid_seed, whole
 from lifetest_core.models.parameter_space import ParameterSpace
+from lifetest_core.models.populations import Defective
 from lifetest_core.models.stress_models import Condition, Span
 from lifetest_core.progress import part, report
 
@@ -58,11 +60,20 @@ def doubt_of(result: Fit | Posterior, seed: int = 0) -> Doubt:
     if large and isinstance(result.model.family, str) and result.status == "converged":
         x = np.random.default_rng(seed).multivariate_normal(maxima.x[0], maxima.spread[0], _MOST_DRAWS)
         return Doubt(maxima.likelihood.coordinates.working(x))
-    post = posterior(data, result.model, draws=_MOST_DRAWS, seed=seed)
+    # A defective share may be of any order of size. A uniform prior would all but rule out a small one.
+    shares = [name for name in space.free if space.parameters[name].domain == "share"]
+    priors = dict.fromkeys(shares, Reciprocal(1 / MAX_UNITS)) if isinstance(result.model.family, Defective) else None
+    post = posterior(data, result.model, priors, draws=_MOST_DRAWS, seed=seed)
     if not post.converged:
-        post = posterior(data, result.model, draws=5 * _MOST_DRAWS, seed=seed)
-    notes = () if post.converged else ("The data settles this model so poorly that the bounds are only rough.",)
-    return Doubt(even_draws(post, _MOST_DRAWS), notes)
+        post = posterior(data, result.model, priors, draws=5 * _MOST_DRAWS, seed=seed)
+    notes: tuple[str, ...] = (
+        () if post.converged else ("The data settles this model so poorly that the bounds are only rough.",)
+    )
+    draws = even_draws(post, _MOST_DRAWS)
+    logs = draws[:, [space.free.index(name) for name in priors or ()]]
+    if (np.quantile(logs, 0.975, axis=0) - np.median(logs, axis=0) > np.log(2)).any():
+        notes += ("The data does not yet settle the defective share, so the bounds may lie too high.",)
+    return Doubt(draws, notes)
 
 
 def _in_service(data: LifeData, space: ParameterSpace, limit: float, notes: list[str]) -> Iterator[_Cohorts]:

@@ -101,6 +101,13 @@ def test_bad_arguments_are_named(fit, options):
         lt.forecast(fit, **{"periods": 3} | options)
 
 
+def test_a_defective_share_that_is_still_open_warns():
+    data = lt.LifeData([0, 1, 2, 3, 4], [1, 2, 3, 4, np.inf], [4, 9, 9, 7, 900])
+    with pytest.warns(UserWarning) as raised:
+        lt.forecast(lt.fit(data, lt.Model(lt.Defective("weibull"))), 1)
+    assert any("settle the defective share" in str(warning.message) for warning in raised)
+
+
 def test_a_complete_sample_is_no_fleet():
     with pytest.raises(lt.DataError, match="no fleet"):
         lt.forecast(lt.fit(lt.read(io.StringIO("3\n5\n9")), WEIBULL), 3)
