@@ -12,6 +12,7 @@ from lifetest_core.models.model import Model
 from lifetest_core.models.populations import Defective, Mixture, Modes, Threshold
 from lifetest_core.models.stress_models import ConstantStress, Groups, StepStress
 from lifetest_core.reading import read
+from lifetest_core.reading.options import states_a_convention
 from lifetest_core.schemes.plans import Plan
 
 
@@ -31,10 +32,15 @@ class Example:
     priors: presets.PriorPreset | None = None
     system: str = ""
 
+    @property
+    def simulated(self) -> bool:
+        return self.credit.startswith(_SIMULATED)
+
     def analysis(self) -> Analysis:
         with (files(__package__) / "files" / f"{self.file}.csv").open("rb") as file:
             data = read(file, unit=self.unit)
-        source = replace(data, notes=(), stresses={self.stress: data.stresses["stress"]} if self.stress else {})
+        notes = tuple(filter(states_a_convention, data.notes))
+        source = replace(data, notes=notes, stresses={self.stress: data.stresses["stress"]} if self.stress else {})
         analysis = Analysis(
             source, self.model, self.title, self.credit, self.plan, self.plan_use, settings=Settings(method="auto")
         )
@@ -88,8 +94,16 @@ EXAMPLES = {
         Model("burr12"),
         "10 hours",
     ),
+    "warranty_returns": Example(
+        "Warranty returns",
+        "Eighteen months of shipments and their returns by month, with one bad batch. Simulated.",
+        _SIMULATED,
+        "simulated_warranty_returns",
+        Model("weibull"),
+        "months",
+    ),
     "system_a": Example(
-        "A: Unified hybrid",
+        "Unified hybrid censoring (A)",
         "Burr XII at constant stress, each group under unified hybrid censoring. Simulated.",
         f"{_SIMULATED} The method is that of Abd-Elrahman, Ahmad and Younis (2019).",
         "simulated_burr_constant_unified_hybrid",
@@ -103,7 +117,7 @@ EXAMPLES = {
         system="A",
     ),
     "system_b": Example(
-        "B: Step stress",
+        "Step stress (B)",
         "Burr XII with one rise in stress, under progressive hybrid censoring. Simulated.",
         f"{_SIMULATED} {presets.B_VAGUE.note}",
         "simulated_burr_step_progressive_hybrid",
@@ -114,7 +128,7 @@ EXAMPLES = {
         system="B",
     ),
     "system_c": Example(
-        "C: Dependent priors",
+        "Dependent priors (C)",
         "Linear exponential at constant stress, progressively censored, with dependent priors. Simulated.",
         _SIMULATED,
         "simulated_linear_exponential_dependent_prior",
@@ -125,7 +139,7 @@ EXAMPLES = {
         system="C",
     ),
     "system_d": Example(
-        "D: Progressive",
+        "Progressive censoring (D)",
         "Linear exponential at constant stress, progressively censored, for bootstrap intervals. Simulated.",
         f"{_SIMULATED} The method is that of J. Stat. Appl. Pro. Lett. 4(2), 37-50 (2017); the priors are "
         "system C's independent ones.",
@@ -137,7 +151,7 @@ EXAMPLES = {
         system="D",
     ),
     "system_e": Example(
-        "E: Joint censoring",
+        "Joint censoring (E)",
         "Gumbel type-II for a fluid at two voltages, stopped together at failure 28. Measured.",
         "Nelson's insulating fluid data, as printed in Axioms 12, 572.",
         "fluid_two_voltages",
