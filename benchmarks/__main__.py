@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).resolve().parent
-LONG = {"cautions", "coverage", "peaks", "validation"}
+LONG = {"cautions", "coverage", "forecast", "peaks", "validation"}
 
 
 def main() -> None:

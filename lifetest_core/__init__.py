@@ -2,6 +2,7 @@
 
 from lifetest_core import design, plots, schemes
 from lifetest_core.bayes import losses, priors
+from lifetest_core.bayes.fleet_forecast import forecast
 from lifetest_core.bayes.lindley import lindley
 from lifetest_core.bayes.posterior import Posterior, posterior
 from lifetest_core.bayes.prediction import predict, warranty
@@ -58,6 +59,7 @@ __all__ = [
     "compare",
     "design",
     "fit",
+    "forecast",
     "goodness_of_fit",
     "likelihood_ratio_tests",
     "lindley",

@@ -38,6 +38,7 @@ def _columns(data: LifeData) -> dict[str, Any]:
     return {
         "unit": data.unit,
         "notes": data.notes,
+        **({"shipments": data.shipments} if data.shipments else {}),
         "plan": encoded(data.plan),
         "groups": data.groups,
         "lower": data.lower.tolist(),
@@ -91,6 +92,7 @@ def _data(columns: dict[str, Any]) -> LifeData:
         tuple(modes),
         None if entry is None else _numbers(entry),
         None if limit is None else _times(limit),
+        shipments=columns.get("shipments", ()),
     )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,17 @@ def _frozen(values: Any, dtype: type) -> np.ndarray:
     return array
 
 
+class Shipment(NamedTuple):
+    """A row of a returns table. It was shipped `lag` periods ago, and its returns are known up to the age `watched`."""
+
+    period: str
+    group: str
+    shipped: int
+    returned: int
+    lag: int
+    watched: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class LifeData:
     """Rows of `count` units that failed within (`lower`, `upper`].
@@ -42,6 +53,7 @@ class LifeData:
     `mode` indexes `modes`, and is -1 for a survivor or a failure whose mode is not known. A mode may have no rows.
     `entry` is the age at which a unit was first seen, and takes the place of a lower bound of 0. A unit is in the
     data only because it failed by `truncated_above`. Each is None where it says nothing: all -1, 0 or inf.
+    `shipments` tells the units of a returns table apart by their period of shipping.
     """
 
     lower: np.ndarray
@@ -57,6 +69,7 @@ class LifeData:
     modes: tuple[str, ...] = ()
     entry: np.ndarray | None = None
     truncated_above: np.ndarray | None = None
+    shipments: tuple[Shipment, ...] = ()
 
     def __post_init__(self) -> None:
         for name, dtype in _COLUMN_TYPES.items():
@@ -71,6 +84,7 @@ class LifeData:
             found_failed = (self.lower == 0) & (self.entry > 0) & (self.entry < self.upper) & ~self.survived
             object.__setattr__(self, "lower", _frozen(np.where(found_failed, self.entry, self.lower), float))
         self._check_rows()
+        object.__setattr__(self, "shipments", self._checked_shipments())
         if not self.modes:
             object.__setattr__(self, "mode", None)
         for name, usual in (("entry", 0), ("truncated_above", np.inf)):
@@ -129,6 +143,14 @@ class LifeData:
         if self.count.sum() > MAX_UNITS:
             raise DataError(f"The counts add up to more than the limit of {MAX_UNITS:,} units.")
 
+    def _checked_shipments(self) -> tuple[Shipment, ...]:
+        rows = self.shipments
+        lots = tuple(Shipment(str(p), str(g), int(n), int(r), int(a), float(w)) for p, g, n, r, a, w in rows)
+        sound = all(0 <= s.returned <= s.shipped > 0 and 0 <= s.watched <= s.lag + 1 < 10**6 for s in lots)
+        if lots and not (sound and {lot.group for lot in lots} == set(self.groups or [""])):
+            raise DataError("A shipment has impossible counts or ages, or a group that the data lacks.")
+        return lots
+
     def __len__(self) -> int:
         return len(self.lower)
 
@@ -143,6 +165,7 @@ class LifeData:
             self.modes,
             self.entry,
             self.truncated_above,
+            self.shipments,
         )
 
     @property
@@ -186,6 +209,7 @@ class LifeData:
             hashed.update(b"" if column is None else column.tobytes())
         for label, column in ((self.modes, self.mode), ("entry", self.entry), ("above", self.truncated_above)):
             hashed.update(b"" if column is None else repr(label).encode() + column.tobytes())
+        hashed.update(repr(self.shipments).encode() if self.shipments else b"")
         return hashed.hexdigest()
 
     def select(self, rows: np.ndarray) -> LifeData:
@@ -193,7 +217,8 @@ class LifeData:
         columns: dict[str, Any] = {name: column[rows] for name, column in self._columns().items()}
         used, columns["group"] = ((), None) if self.group is None else np.unique(self.group[rows], return_inverse=True)
         stresses = {name: values[rows] for name, values in self.stresses.items()}
-        return replace(self, **columns, groups=tuple(self.groups[i] for i in used), stresses=stresses, plan=None)
+        groups = tuple(self.groups[i] for i in used)
+        return replace(self, **columns, groups=groups, stresses=stresses, plan=None, shipments=())
 
     def rows_by_group(self) -> dict[str | None, np.ndarray]:
         if self.group is None:
@@ -219,7 +244,7 @@ class LifeData:
     def summary(self) -> str:
         """The counts in words, such as "70 units: 12 failed, 58 still running"."""
         inspected = self.count[self.inspected].sum()
-        how = f" ({inspected:,.0f} found at inspections)" if inspected else ""
+        how = f" ({inspected:,.0f} found at inspections)" if inspected and not self.shipments else ""
         running = self.units - self.failures
         parts = [f"{counted(self.units, 'unit')}: {self.failures:,} failed{how}, {running:,} still running"]
         if self.mode is not None:

@@ -82,32 +82,32 @@ def _system_e() -> Spec:
 
 STUDY_PRESETS = {
     "system_a": StudyPreset(
-        "A: Burr XII, constant stress, unified hybrid",
+        "Burr XII, constant stress, unified hybrid (A)",
         "After Abd-Elrahman, Ahmad and Younis (2019). The true values, the priors and the two cells of 80 units are "
         "the paper's; the other sizes are scaled from those. MCMC stands in for its slower Gibbs sampler, which you "
         "can choose too.",
         _system_a,
     ),
     "system_b": StudyPreset(
-        "B: Burr XII, step stress, progressive hybrid",
+        "Burr XII, step stress, progressive hybrid (B)",
         "The published model and methods, with the stress raised where the D criterion of a Type-I test peaks. The "
         "settings of the paper's tables are not at hand, so the sizes and removals are an illustration.",
         _system_b,
     ),
     "system_c": StudyPreset(
-        "C: Linear exponential, Lindley and MCMC",
+        "Linear exponential, Lindley and MCMC (C)",
         "The published model, methods and priors, and its size of 60 failures among 100 units. Its true values are "
         "not at hand, so these are system D's, and the smaller sizes are an illustration.",
         _system_c,
     ),
     "system_d": StudyPreset(
-        "D: Linear exponential, bootstrap intervals",
+        "Linear exponential, bootstrap intervals (D)",
         "After J. Stat. Appl. Pro. Lett. 4(2), 37-50 (2017). The true values, the methods and the sizes of 20 and 70 "
         "units a group are the paper's; the size between them is an illustration.",
         _system_d,
     ),
     "system_e": StudyPreset(
-        "E: Gumbel type-II, joint censoring",
+        "Gumbel type-II, joint censoring (E)",
         "After Axioms 12, 572: its model, methods and losses, at the estimates and group sizes of its fluid data. "
         "The settings of its simulation tables are not at hand, so the grid and the gamma priors are an illustration.",
         _system_e,

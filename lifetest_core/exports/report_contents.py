@@ -19,6 +19,7 @@ from lifetest_core.results.sections import (
     methods,
     predict,
     stress,
+    warranty,
 )
 from lifetest_core.results.shared_results import Choices, Work
 
@@ -32,6 +33,7 @@ SECTIONS = {
     "Intervals": intervals,
     "Bayes": bayes,
     "Predict": predict,
+    "Warranty": warranty,
     "Compare": compare,
 }
 _MOST_ROWS_SAMPLED = 20_000
@@ -59,7 +61,7 @@ def warnings_in(blocks: Iterable[Block]) -> list[str]:
 
 
 def offered_sections(work: Work) -> list[str]:
-    return [name for name in SECTIONS if name != "Stress" or stress.applies(work)]
+    return [name for name in SECTIONS if name not in ("Stress", "Warranty") or SECTIONS[name].applies(work)]
 
 
 def chosen_sections(work: Work) -> list[str]:

@@ -15,13 +15,10 @@ class Burr12(Family):
         Parameter("alpha", "The shape of early life"),
         Parameter("beta", "The larger, the shorter the life and the lighter its tail"),
     )
-    unit_note = (
-        "Burr XII has no scale parameter, so this fit changes with the time unit. "
-        "Burr XII with scale (burr12_scaled) does not."
-    )
+    unit_note = "Burr XII has no scale parameter, so this fit changes with the time unit. Burr XII with scale does not."
     limit_note = (
         "Burr XII has no scale parameter and suits times of about 1; with longer times it runs off to its Pareto "
-        "limit. Try Burr XII with scale (burr12_scaled), or a larger time unit."
+        "limit. Try Burr XII with scale, or a larger time unit."
     )
     explicit_inverse = True
 

@@ -14,7 +14,7 @@ from lifetest_core.errors import DataError
 from lifetest_core.formatting import counted, plain
 from lifetest_core.input_limits import number
 from lifetest_core.models.life import Life
-from lifetest_core.schemes.removals import parse, shorthand
+from lifetest_core.schemes.removals import explained, parse
 from lifetest_core.schemes.scheme import Rows, spacings
 from lifetest_core.schemes.stop_rule import Stopping, StopRule
 
@@ -73,7 +73,7 @@ class Removing(Stopping):
     def describe(self) -> str:
         times = {setting.name: plain(getattr(self, setting.name)) for setting in fields(self)[2:]}
         rule = self.rule.format(m=len(self.removals), **times)
-        return f"{counted(self.sizes[0], 'unit')}, removals {shorthand(parse(self.removals))}, {rule}"
+        return f"{counted(self.sizes[0], 'unit')}, removals {explained(parse(self.removals))}, {rule}"
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,13 @@ def shorthand(removals: Sequence[int]) -> str:
     return ", ".join(f"{value}*{times}" if times > 1 else str(value) for value, times in runs)
 
 
+def explained(removals: Sequence[int]) -> str:
+    """The shorthand, with its first run spelled out."""
+    text = shorthand(removals)
+    value, _, times = next((word for word in text.split(", ") if "*" in word), "").partition("*")
+    return f"{text} ({value}*{times} means {value} at each of {times} failures)" if times else text
+
+
 def removal_pattern(n: int, m: int, pattern: str) -> tuple[int, ...]:
     """Removals for `m` failures among `n` units: all at the "first", "middle" or "last" failure, or "even"."""
     n = whole("n", n, 1, MAX_PLANNED_UNITS)

@@ -47,13 +47,17 @@ def draw(*parts: Callable[[Work], Iterable[Block]], work: Work) -> None:
     """A part that fails says why, and the next goes on."""
     for part in parts:
         with frame.section():
-            footer = None
             try:
-                for block in part(work):
-                    with footer if footer and isinstance(block, Caption) else nullcontext():
-                        footer = _draw(block)
+                draw_blocks(part(work))
             except Pending:
                 show.caption("Working this out…")
+
+
+def draw_blocks(blocks: Iterable[Block]) -> None:
+    footer = None
+    for block in blocks:
+        with footer if footer and isinstance(block, Caption) else nullcontext():
+            footer = _draw(block)
 
 
 def _draw_cautions(block: Cautions) -> None:

@@ -162,6 +162,7 @@ def _with_box(label: str, key: str, kind: type, least: Any, most: Any, width: An
         if st.session_state.get(box) != (shown := kind(_within(_store()[key].value, least, most))):
             st.session_state[box] = shown
         look: dict[str, Any] = {"format": "%g" if kind is float else None, "label_visibility": "collapsed"}
+        look["help"] = "Type a value for the slider."
         st.number_input(
             escaped(f"Type: {label}"), least, most, key=box, on_change=move_slider, width=_BOX_WIDTH, **look
         )

@@ -29,10 +29,10 @@ from lifetest_ui.editors import (
 )
 from lifetest_ui.editors.scope import numbers_in
 from lifetest_ui.study_page.background_job import Job
-from lifetest_ui.study_page.from_fit import trial_like
+from lifetest_ui.study_page.from_fit import follow_the_data, trial_like
 from lifetest_ui.visitor import compute, state
 
-# A study does not depend on the data, so loading other data leaves its inputs as they are.
+# Once the visitor has set a study up, loading other data leaves its inputs as they are.
 KEY = f"{state.SOURCE_KEYS}.study"
 _SOURCES = {
     "own": "My own grid",
@@ -104,7 +104,8 @@ def _variants(label: str, noun: str, help: str) -> list[Any]:
 
 
 def _own() -> Start:
-    help = "Take the model of your analysis, its estimates as the true values, and a test like that of your data."
+    follow_the_data(f"{KEY}.life")
+    help = "Take your model, a test like that of your data, and its estimates or simulated truth as the true values."
     if st.button("Start from my data's fit", "study from fit", help, icon=":material/show_chart:"):
         with frame.section():
             st.session_state["study trial"] = trial_like(state.current())
@@ -123,6 +124,7 @@ def _own() -> Start:
     places = model_place, truth_tabs[0], plan_tabs[0]
     trial = planned_test_input(f"{KEY}.trial", trial if life == earlier_life else None, life, places=places)
     st.session_state["study trial"] = life, trial
+    st.session_state.setdefault("study trial followed", trial)
     truths, plans = _others(trial, life, truth_tabs[1:], plan_tabs[1:])
     with plan_place:
         sizes = _sizes(trial)

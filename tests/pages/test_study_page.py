@@ -31,7 +31,9 @@ def finish(visitor, button="Run the study"):
 
 @pytest.fixture
 def visitor():
-    return Visitor("Study").set(REPLICATES, 60)
+    # Data without a fit, so that the page opens on its plain test of 30 units.
+    unfitted = examples.load(examples.OPENING).updated(source=lt.LifeData([1], [float("inf")], [1]))
+    return Visitor("Study", unfitted).set(REPLICATES, 60)
 
 
 @pytest.fixture

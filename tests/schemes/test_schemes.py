@@ -299,6 +299,6 @@ def test_plans_in_words():
     plan = {"a": schemes.TypeI(1200, 2.5), 85: schemes.Progressive("2, 0*3")}
     assert describe(plan) == [
         "a: Type-I, 1,200 units, stopped at time 2.5.",
-        "85: Progressive Type-II, 6 units, removals 2, 0*3, stopped at failure 4.",
+        "85: Progressive Type-II, 6 units, removals 2, 0*3 (0*3 means 0 at each of 3 failures), stopped at failure 4.",
     ]
     assert all("12 units" in describe(scheme)[0] for scheme in ONE_ARM)

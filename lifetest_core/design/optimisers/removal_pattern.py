@@ -13,7 +13,7 @@ from lifetest_core.design.optimisers.search import DesignVariable, SearchResult,
 from lifetest_core.design.planned_test import PlannedTest, arm_name, plan_of, schemes_of
 from lifetest_core.formatting import listed
 from lifetest_core.schemes.progressive import Removing
-from lifetest_core.schemes.removals import parse, removal_pattern, shorthand
+from lifetest_core.schemes.removals import explained, parse, removal_pattern
 
 _CURVE_POINTS = 14
 
@@ -46,7 +46,7 @@ class Removals(DesignVariable):
     def words(self, trial: PlannedTest, unit: str = "") -> str:
         removals = self._removals(trial)
         if len(places := np.flatnonzero(removals)) > 3:
-            return f"the removals {shorthand(removals)}"
+            return f"the removals {explained(removals)}"
         return listed(f"{removals[place]:,} removed at failure {place + 1:,}" for place in places)
 
     def _with(self, trial: PlannedTest, removals: tuple[int, ...]) -> PlannedTest:
