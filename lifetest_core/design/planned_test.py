@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -14,10 +15,11 @@ from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model, default_arms
 from lifetest_core.models.populations import Defective, Threshold
 from lifetest_core.models.stress_models import StepStress
-from lifetest_core.schemes import JointTypeII, UnifiedHybrid
+from lifetest_core.schemes import UnifiedHybrid
+from lifetest_core.schemes.joint import Joint
 from lifetest_core.schemes.plans import Plan, arm_label, stations
 from lifetest_core.schemes.progressive import Removing
-from lifetest_core.schemes.removals import PATTERNS, parse, removal_pattern
+from lifetest_core.schemes.removals import parse, pattern_of, removal_pattern
 from lifetest_core.schemes.scheme import Scheme
 from lifetest_core.schemes.simulation import Experiment
 from lifetest_core.schemes.stop_rule import Stopping
@@ -52,7 +54,7 @@ def experiment_of(trial: PlannedTest) -> Experiment:
 def _waits_for_a_failure(scheme: Scheme) -> bool:
     if isinstance(scheme, Stopping):
         return scheme.stop_rule.k > 0 or scheme.stop_rule.t2 == np.inf
-    return isinstance(scheme, JointTypeII)
+    return scheme.planned_failures is not None
 
 
 def schemes_of(trial: PlannedTest) -> dict[Arm, Scheme]:
@@ -61,7 +63,7 @@ def schemes_of(trial: PlannedTest) -> dict[Arm, Scheme]:
 
 
 def sizes_of(trial: PlannedTest) -> dict[Arm, int]:
-    if isinstance(trial.plan, JointTypeII):
+    if isinstance(trial.plan, Joint):
         return dict(trial.plan.n)
     return {arm: scheme.sizes[0] for arm, scheme in schemes_of(trial).items()}
 
@@ -96,7 +98,7 @@ def with_step_starts(model: Model, starts: Sequence[float]) -> Model:
 
 
 def least_units(scheme: Scheme) -> int:
-    return 2 if hasattr(scheme, "k") else 1
+    return 2 if hasattr(scheme, "k") else scheme.set_size
 
 
 def apportioned(total: int, weights: Sequence[float], least: int = 1) -> list[int]:
@@ -111,36 +113,37 @@ def apportioned(total: int, weights: Sequence[float], least: int = 1) -> list[in
 
 
 def resized(scheme: Scheme, units: int, length: float = 1.0) -> Scheme:
-    """The scheme for `units` units, with the same share of failures and the same pattern of removals.
+    """The scheme for `units` units, or the nearest number of whole sets, with the same share of failures and the
+    same pattern of removals.
 
     `length` multiplies its times, and the cumulative hazard that its failure counts stand for.
     """
-    before = sum(scheme.sizes)
-    if (units, length) == (before, 1):
+    if (units, length) == (sum(scheme.sizes), 1):
         return scheme
+    if isinstance(scheme, Joint):
+        return regrouped(scheme, dict(zip(scheme.n, apportioned(units, scheme.sizes), strict=True)), length)
+    before, sets = scheme.sizes[0] // scheme.set_size, max(int(units / scheme.set_size + 0.5), 1)
 
-    def rank(old: int, least: int = 1, most: int = units) -> int:
-        return min(max(int(units * (1 - (1 - old / before) ** length) + 0.5 + 1e-9), least), most)
+    def rank(old: int, least: int, most: int) -> int:
+        return min(max(int(sets * (1 - (1 - old / before) ** length) + 0.5 + 1e-9), least), most)
 
     held = vars(scheme)
     changes: dict[str, Any] = {name: held[name] * length for name in _TIMES if name in held}
     if "times" in held:
         changes["times"] = [time * length for time in held["times"]]
-    if "r" in held:
-        changes["r"] = rank(held["r"], least_units(scheme))
+    failures = rank(scheme.planned_failures or 0, 1 + ("k" in held), sets)
+    changes |= {name: failures for name in ("r", "m") if name in held}
     if "k" in held:
-        changes["k"] = rank(held["k"], most=changes["r"] - 1)
+        changes["k"] = rank(held["k"], 1, failures - 1)
     if isinstance(scheme, Removing):
-        changes["removals"] = _spread_alike(parse(scheme.removals), units, rank(len(scheme.removals)))
-    if isinstance(scheme, JointTypeII):
-        return JointTypeII(dict(zip(scheme.n, apportioned(units, scheme.sizes), strict=True)), changes["r"])
-    return replace(scheme, n=units, **changes)  # type: ignore[type-var]
+        changes["removals"] = _spread_alike(parse(scheme.removals), sets, failures)
+    return replace(scheme, n=sets * scheme.set_size, **changes)  # type: ignore[type-var]
 
 
-def pattern_of(removals: Sequence[int]) -> str | None:
-    """The name of the usual pattern that these removals follow, if any."""
-    units, failures = len(removals) + sum(removals), len(removals)
-    return next((name for name in reversed(PATTERNS) if removal_pattern(units, failures, name) == removals), None)
+def regrouped(scheme: Joint, sizes: Mapping[Arm, int], length: float = 1.0) -> Joint:
+    """The joint scheme for these groups and sizes."""
+    pooled = vars(resized(scheme.pooled, sum(sizes.values()), length))
+    return replace(scheme, **pooled | {"n": sizes})
 
 
 def _spread_alike(removals: tuple[int, ...], units: int, failures: int) -> tuple[int, ...]:
@@ -157,11 +160,12 @@ def plan_of(schemes: Mapping[Arm, Scheme]) -> Plan:
 
 def with_sizes(trial: PlannedTest, sizes: Mapping[Arm, int], length: float = 1.0) -> PlannedTest:
     """An arm that is new takes the scheme of the arm in its place, or else of the last."""
-    if isinstance(trial.plan, JointTypeII):
-        total = max(sum(sizes.values()), len(trial.plan.n))
-        r = vars(resized(trial.plan, total, length))["r"]
-        return trial._replace(plan=JointTypeII(sizes, min(r, sum(sizes.values()))))
+    if isinstance(trial.plan, Joint):
+        return trial._replace(plan=regrouped(trial.plan, sizes, length))
     known, schemes = schemes_of(trial), {}
+    if (size := math.gcd(*(scheme.set_size for scheme in known.values()))) > 1:  # or rounding would change the total
+        sets = apportioned(int(sum(sizes.values()) / size + 0.5), list(sizes.values()))
+        sizes = {arm: size * count for arm, count in zip(sizes, sets, strict=True)}
     in_order = list(known.values())
     for index, (arm, size) in enumerate(sizes.items()):
         scheme = known.get(arm, in_order[min(index, len(known) - 1)])

@@ -1,5 +1,6 @@
 """Censoring schemes. A plan is one scheme, which each group then follows, or {group or stress level: scheme}."""
 
+from lifetest_core.schemes.binomial import BinomialRemovals
 from lifetest_core.schemes.hybrid import (
     Complete,
     GeneralizedHybridTypeI,
@@ -12,7 +13,14 @@ from lifetest_core.schemes.hybrid import (
 )
 from lifetest_core.schemes.inspection import PeriodicInspection
 from lifetest_core.schemes.joint import JointTypeII
-from lifetest_core.schemes.progressive import AdaptiveProgressive, Progressive, ProgressiveHybrid
+from lifetest_core.schemes.joint_progressive import JointProgressive
+from lifetest_core.schemes.progressive import (
+    AdaptiveProgressive,
+    FirstFailure,
+    GeneralizedProgressiveHybrid,
+    Progressive,
+    ProgressiveHybrid,
+)
 from lifetest_core.schemes.removals import removal_pattern
 
 __all__ = [
@@ -26,8 +34,12 @@ __all__ = [
     "UnifiedHybrid",
     "Progressive",
     "ProgressiveHybrid",
+    "GeneralizedProgressiveHybrid",
     "AdaptiveProgressive",
+    "BinomialRemovals",
+    "FirstFailure",
     "JointTypeII",
+    "JointProgressive",
     "PeriodicInspection",
     "removal_pattern",
 ]

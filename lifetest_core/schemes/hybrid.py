@@ -54,6 +54,7 @@ class Complete(Hybrid):
     """All `n` units run to failure."""
 
     title, rule = "Complete", "all run to failure"
+    failure_censored = True
 
     @property
     def stop_rule(self) -> StopRule:
@@ -78,6 +79,7 @@ class TypeII(Hybrid):
 
     r: int
     title, rule = "Type-II", "stopped at failure {r}"
+    failure_censored = True
 
     @property
     def stop_rule(self) -> StopRule:

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifetest_core.data.batch import Block, Intervals, data_of
+from lifetest_core.data.batch import Block, Intervals, Points, data_of
 from lifetest_core.data.lifedata import Arm, LifeData
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import listed, plain
 from lifetest_core.input_limits import MAX_GROUPS, valid_seed
 from lifetest_core.schemes.failure_modes import with_recorded_modes
-from lifetest_core.schemes.joint import JointTypeII
+from lifetest_core.schemes.joint import Joint
 from lifetest_core.schemes.scheme import Rows, Scheme
 
 Plan = Scheme | Mapping[Any, Scheme]
@@ -28,13 +28,13 @@ class Station(NamedTuple):
 
 
 def stations(plan: Plan, default_arms: Sequence[Arm] = (None,)) -> list[Station]:
-    if isinstance(plan, JointTypeII):
+    if isinstance(plan, Joint):
         return [Station(plan, tuple(plan.n))]
     if isinstance(plan, Scheme):
         return [Station(plan, (arm,)) for arm in default_arms]
     if not isinstance(plan, Mapping) or not 0 < len(plan) <= MAX_GROUPS:
         raise DataError(f"A plan is a scheme, or a scheme for each of up to {MAX_GROUPS} groups, not {plan!r}.")
-    if any(not isinstance(scheme, Scheme) or isinstance(scheme, JointTypeII) for scheme in plan.values()):
+    if any(not isinstance(scheme, Scheme) or isinstance(scheme, Joint) for scheme in plan.values()):
         raise DataError("Each group of a plan needs a scheme of its own. A joint scheme is the whole plan.")
     return [Station(scheme, (arm,)) for arm, scheme in plan.items()]
 
@@ -119,8 +119,12 @@ def recorded_under(data: LifeData, plan: Plan) -> LifeData:
     planned, blocks = PlannedData(data, plan), []
     for station in planned.stations:
         failed = [planned.rows[arm][~data.survived[planned.rows[arm]]] for arm in station.arms]
+        left = [planned.rows[arm][data.survived[planned.rows[arm]]] for arm in station.arms]
         with _naming(station):
-            records = station.scheme.complete([Intervals(data.lower[i], data.upper[i], data.count[i]) for i in failed])
+            records = station.scheme.recorded(
+                [Intervals(data.lower[i], data.upper[i], data.count[i]) for i in failed],
+                [Points(data.lower[i], np.zeros(len(i)), data.count[i]) for i in left],
+            )
             for arm, record in zip(station.arms, records, strict=True):
                 _check_survivors(data, planned.rows[arm], data_of([Block(rows) for rows in record]))
         blocks += planned.blocks(station, records)

@@ -1,9 +1,13 @@
-"""Removal patterns: the literature's shorthand, and the usual presets."""
+"""Removal patterns: the literature's shorthand, the usual presets, and those that data lists."""
 
 from collections.abc import Sequence
 from itertools import groupby
 
+import numpy as np
+
+from lifetest_core.data.batch import Points
 from lifetest_core.errors import DataError
+from lifetest_core.formatting import plain
 from lifetest_core.input_limits import MAX_PLANNED_UNITS, one_of, whole
 
 PATTERNS = {
@@ -12,6 +16,7 @@ PATTERNS = {
     "last": "All at the last failure",
     "even": "Spread evenly",
 }
+UNLISTED = "List the removed units in the data, as survivors at the time of the failure at which they left."
 
 
 def parse(removals: str | Sequence[int]) -> tuple[int, ...]:
@@ -44,3 +49,25 @@ def removal_pattern(n: int, m: int, pattern: str) -> tuple[int, ...]:
         return tuple((n - m) * (i + 1) // m - (n - m) * i // m for i in range(m))
     place = {"first": 0, "middle": m // 2, "last": m - 1}[pattern]
     return tuple(n - m if i == place else 0 for i in range(m))
+
+
+def pattern_of(removals: Sequence[int]) -> str | None:
+    """The name of the usual pattern that these removals follow, if any."""
+    units, failures = len(removals) + sum(removals), len(removals)
+    return next((name for name in reversed(PATTERNS) if removal_pattern(units, failures, name) == removals), None)
+
+
+def at_risk_before(removals: np.ndarray) -> np.ndarray:
+    """The units on test just before each failure, along the last axis."""
+    return np.cumsum(removals[..., ::-1] + 1, axis=-1)[..., ::-1]
+
+
+def listed_removals(failure_times: np.ndarray, survivors: Points) -> np.ndarray:
+    """How many survivors left at each of the sorted failures. Of tied failures, the last has them all."""
+    if (stray := ~np.isin(survivors.time, failure_times)).any():
+        raise DataError(
+            f"Under this plan units leave only at a failure, but some survivors left at "
+            f"{plain(survivors.time[stray][0])}, when nothing failed."
+        )
+    places = np.searchsorted(failure_times, survivors.time, side="right") - 1
+    return np.bincount(places, survivors.count, len(failure_times)).astype(int)

@@ -23,11 +23,23 @@ class Scheme(ABC):
 
     title: ClassVar[str]
     rule: ClassVar[str]
+    failure_censored: ClassVar[bool] = False  # one arm, which units leave at failures only and never by the clock
+    removes_at_random: ClassVar[bool] = False
 
     @property
     @abstractmethod
     def sizes(self) -> tuple[int, ...]:
         """Units at the start."""
+
+    @property
+    def set_size(self) -> int:
+        """Units join and leave the test in sets of this many."""
+        return 1
+
+    @property
+    def planned_failures(self) -> int | None:
+        """The failure that the test aims for, r or m. None if only the clock stops it."""
+        return None
 
     @abstractmethod
     def simulate(self, lives: Sequence[Life], tests: int, rng: np.random.Generator) -> list[Rows]:
@@ -40,6 +52,10 @@ class Scheme(ABC):
     @abstractmethod
     def complete(self, failures: Sequence[Intervals]) -> list[Rows]:
         """The recorded failures with the survivors that they imply; DataError if they break the rule."""
+
+    def recorded(self, failures: Sequence[Intervals], survivors: Sequence[Points]) -> list[Rows]:
+        """As `complete`. A scheme that leaves to chance who leaves when takes that from the listed `survivors`."""
+        return self.complete(failures)
 
     @abstractmethod
     def describe(self) -> str:

@@ -42,6 +42,10 @@ class Stopping(Scheme):
         return (self.n,)  # type: ignore[attr-defined]
 
     @property
+    def planned_failures(self) -> int | None:
+        return self.stop_rule.r or None
+
+    @property
     def most_failures(self) -> int:
         return self.sizes[0] if self.stop_rule.t1 > 0 else self.stop_rule.r
 

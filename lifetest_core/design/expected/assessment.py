@@ -11,6 +11,7 @@ import numpy as np
 
 from lifetest_core.autodiff import quiet
 from lifetest_core.data.lifedata import Arm
+from lifetest_core.design.expected.at_risk import BY_SIMULATION
 from lifetest_core.design.expected.duration import Duration
 from lifetest_core.design.expected.expectations import Expectations, expectations
 from lifetest_core.design.expected.precision_criteria import UNSETTLED, check_interior, precision_factor
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment(Printed):
-    """Made by `assess`. Only `no_estimate` and `simulated` rest on simulation."""
+    """Made by `assess`. Only `no_estimate` and `simulated` rest on simulation, unless the `notes` say otherwise."""
 
     _expectations: Expectations
     _simulated_tests: SimulatedTests
@@ -62,7 +63,9 @@ class Assessment(Printed):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(self._expectations.cautions)
+        drawn = any(isinstance(station.scheme, BY_SIMULATION) for station in self._expectations.experiment.stations)
+        note = "Under this scheme the expected figures are means of simulated tests, good to about 1%."
+        return (*self._expectations.cautions, *[note] * drawn)
 
     @quiet
     def precision(self, target: Target, level: float = 0.95) -> float:

@@ -1,26 +1,36 @@
-"""For each kind of scheme, exactly: the units expected to be at risk at a time, and the chance that it still runs."""
+"""For each kind of scheme: the units expected to be at risk at a time, and the chance that it still runs."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 from scipy import special
 
+from lifetest_core.data.batch import Points
 from lifetest_core.design.expected import progressive_failures
 from lifetest_core.errors import DataError
 from lifetest_core.models.life import Life
-from lifetest_core.schemes import AdaptiveProgressive, JointTypeII, PeriodicInspection
+from lifetest_core.schemes import (
+    AdaptiveProgressive,
+    BinomialRemovals,
+    JointProgressive,
+    JointTypeII,
+    PeriodicInspection,
+)
 from lifetest_core.schemes.progressive import Removing
-from lifetest_core.schemes.removals import parse
 from lifetest_core.schemes.scheme import Scheme
 from lifetest_core.schemes.stop_rule import Stopping, StopRule
 
 LAST_HAZARD = 36.0  # beyond it, no unit of a million is left
 _DEVIATIONS = np.array([-6.0, -3, -1, 1, 3, 6])
 _MOST_BENDS = 5
+BY_SIMULATION = BinomialRemovals | JointProgressive
+_SIMULATED_UNITS, _FEWEST_TESTS, _MOST_TESTS = 200_000, 50, 4_000
+_TESTS_FOR_THE_STOP = 1_000
 
 
 class AtRisk(ABC):
@@ -44,6 +54,8 @@ class AtRisk(ABC):
 
 
 def at_risk_under(scheme: Scheme, lives: Sequence[Life]) -> AtRisk:
+    if isinstance(scheme, BY_SIMULATION):
+        return _Simulated(scheme, lives)
     if isinstance(scheme, JointTypeII):
         return _Joint(scheme, lives)
     if isinstance(scheme, Removing):
@@ -93,21 +105,28 @@ class _Ranked(AtRisk):
 
 
 class _Progressive(AtRisk):
-    """Once removals have ended, what remains of an adaptive test is a Type-II test of the units then left."""
+    """Once removals have ended, what remains of an adaptive test is a Type-II test of the units then left.
+
+    A test that runs past its time limit, for want of failure k, is by then one that was to stop at that failure.
+    """
 
     def __init__(self, scheme: Removing, lives: Sequence[Life]) -> None:
-        self.removals, self.lives, self.end = parse(scheme.removals), lives, scheme.stop_rule.t2
+        rule, self.removals, self.lives = scheme.stop_rule, tuple(scheme.units_removed.tolist()), lives
+        self.limit, self.end = rule.t2, np.inf if rule.k else rule.t2
         self.rates = progressive_failures.numbers_at_risk(self.removals)
+        self.until_k = (*self.removals[: rule.k - 1], int(self.rates[rule.k - 1]) - 1) if rule.k else ()
         self.after = scheme.after if isinstance(scheme, AdaptiveProgressive) else np.inf
-        self.marks = tuple(time for time in (self.end, self.after) if time < np.inf)
+        self.marks = tuple(time for time in (self.limit, self.after) if time < np.inf)
         self.seen, self.chances = np.zeros(0, dtype=int), np.zeros(0)
         if self.after < np.inf:
             self.switch = float(lives[0].cumulative(self.after))
             self.seen, self.chances = progressive_failures.failures_by(self.removals, self.switch)
 
     def _curve(self, t: np.ndarray, counting: bool) -> np.ndarray:
-        hazard, curve, early = self.lives[0].cumulative(t), np.zeros(t.shape), t < min(self.end, self.after)
+        hazard, curve, early = self.lives[0].cumulative(t), np.zeros(t.shape), t < min(self.limit, self.after)
         curve[early] = progressive_failures.running_and_at_risk(self.removals, hazard[early])[counting]
+        if self.until_k:
+            curve[~early] = progressive_failures.running_and_at_risk(self.until_k, hazard[~early])[counting]
         if len(self.seen):
             survival = np.exp(np.minimum(self.switch - hazard[~early], 0))[:, None]
             left, wanted = self.rates[self.seen], len(self.rates) - self.seen
@@ -124,7 +143,8 @@ class _Progressive(AtRisk):
     def bends(self, arm: int) -> np.ndarray:
         share_leaving = np.array(self.removals) / self.rates
         steepest = [i for i in np.argsort(-share_leaving)[:_MOST_BENDS] if share_leaving[i] > 0.1]
-        found = [_around_failure(self.rates[: i + 1]) for i in {*steepest, len(self.rates) - 1}]
+        stops = [len(removals) - 1 for removals in (self.removals, self.until_k) if removals]
+        found = [_around_failure(self.rates[: i + 1]) for i in {*steepest, *stops}]
         if len(self.seen):
             seen = self.seen[np.argmax(self.chances)]
             found.append(_around_failure(self.rates[seen] - np.arange(len(self.rates) - seen), self.switch))
@@ -164,3 +184,41 @@ class _Joint(AtRisk):
 
     def bends(self, arm: int) -> np.ndarray:
         return self.lives[arm].cumulative(self.steep)
+
+
+class _Simulated(AtRisk):
+    """Where chance decides how many units leave, or from which group: the mean of many tests, always the same ones."""
+
+    def __init__(self, scheme: Scheme, lives: Sequence[Life]) -> None:
+        self.lives = lives
+        self.tests = min(max(_SIMULATED_UNITS // sum(scheme.sizes), _FEWEST_TESTS), _MOST_TESTS)
+        self.rows = [cast(Points, own[0]) for own in scheme.simulate(lives, self.tests, np.random.default_rng(0))]
+
+    def at_risk(self, arm: int, t: np.ndarray) -> np.ndarray:
+        rows, order = self.rows[arm], np.argsort(t)
+        outlived = np.bincount(np.searchsorted(t[order], rows.time.ravel()), rows.count.ravel(), len(t) + 1)
+        return np.cumsum(outlived[::-1])[-2::-1][np.argsort(order)] / self.tests
+
+    @cached_property
+    def _last_wait(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each test: the time of its last failure but one, and the units of each arm that are then left."""
+        times = np.hstack([np.where(rows.failed > 0, rows.time, -np.inf) for rows in self.rows])
+        times = np.pad(times, [(0, 0), (1, 0)], constant_values=-np.inf)
+        start = np.partition(times, -2, axis=1)[:, -2]
+        left = np.array([(rows.count * (rows.time > start[:, None])).sum(axis=1) for rows in self.rows])
+        kept = np.argsort(start)[(step := -(-self.tests // _TESTS_FOR_THE_STOP)) // 2 :: step]
+        return start[kept], left[:, kept]
+
+    def running(self, t: np.ndarray) -> np.ndarray:
+        """The wait for the last failure is worked out and not drawn, which gives the curve its long tail."""
+        start, left = self._last_wait
+        exposure = np.zeros((len(t), len(start)))
+        for life, units in zip(self.lives, left, strict=True):
+            reached = life.cumulative(np.where(start > -np.inf, start, 0))
+            exposure += units * np.clip(life.cumulative(t)[:, None] - reached, 0, 1e6)
+        return np.exp(-exposure).mean(axis=1)
+
+    def bends(self, arm: int) -> np.ndarray:
+        times = np.hstack([rows.time for rows in self.rows])
+        ends = np.quantile([times.min(axis=1), times.max(axis=1)], special.ndtr(_DEVIATIONS), axis=1)
+        return self.lives[arm].cumulative(ends.ravel())

@@ -22,6 +22,7 @@ from lifetest_core.design.planned_test import (
 )
 from lifetest_core.formatting import listed
 from lifetest_core.schemes import JointTypeII
+from lifetest_core.schemes.joint import Joint
 from lifetest_core.schemes.simulation import Experiment
 
 Score = Callable[[np.ndarray], np.ndarray]
@@ -99,7 +100,7 @@ class Allocation(DesignVariable):
         score, sizes, least = scorer(trial, judge), list(sizes_of(trial).values()), fewest_per_arm(trial)
         total, others = sum(sizes), len(sizes) - 1
         found = exchanged(score, sizes, range(len(sizes)), least, total // 4 if thorough else 1)
-        if isinstance(trial.plan, JointTypeII) and len(sizes) == 2:  # few enough moves to try each in full
+        if isinstance(trial.plan, Joint) and len(sizes) == 2:  # few enough moves to try each in full
             score = _in_full(trial, judge)
             found = exchanged(score, found.tolist(), (0, 1), least, 1)
         best = min(trial, shared_as(trial, found), key=judge)

@@ -12,6 +12,7 @@ from lifetest_core.design.expected.precision_criteria import Judge
 from lifetest_core.design.optimisers.search import DesignVariable, SearchResult, curve, exchanged
 from lifetest_core.design.planned_test import PlannedTest, arm_name, plan_of, schemes_of
 from lifetest_core.formatting import listed
+from lifetest_core.schemes import JointProgressive
 from lifetest_core.schemes.progressive import Removing
 from lifetest_core.schemes.removals import parse, removal_pattern, shorthand
 
@@ -47,11 +48,14 @@ class Removals(DesignVariable):
         removals = self._removals(trial)
         if len(places := np.flatnonzero(removals)) > 3:
             return f"the removals {shorthand(removals)}"
-        return listed(f"{removals[place]:,} removed at failure {place + 1:,}" for place in places)
+        sets = " sets" * (schemes_of(trial)[self.arms[0]].set_size > 1)
+        return listed(f"{removals[place]:,}{sets} removed at failure {place + 1:,}" for place in places)
 
     def _with(self, trial: PlannedTest, removals: tuple[int, ...]) -> PlannedTest:
         schemes = schemes_of(trial)
         changed = replace(schemes[self.arms[0]], removals=removals)  # type: ignore[type-var]
+        if isinstance(changed, JointProgressive):
+            return trial._replace(plan=changed)
         return trial._replace(plan=plan_of(schemes | dict.fromkeys(self.arms, changed)))
 
     def search(self, trial: PlannedTest, judge: Judge, thorough: bool = True) -> SearchResult:
@@ -83,10 +87,16 @@ class Removals(DesignVariable):
         return SearchResult(self._with(trial, best), *curve({j + 1.0: error(all_at(j)) for j in places}))
 
 
+def _can_vary(scheme: Removing) -> bool:
+    return len(scheme.removals) > 1 and any(scheme.removals)
+
+
 def removal_choices(trial: PlannedTest) -> list[Removals]:
     """One for each scheme that has units to remove, and more than one failure to remove them at."""
+    if isinstance(trial.plan, JointProgressive):
+        return [Removals(tuple(trial.plan.n))] * _can_vary(trial.plan.pooled)
     alike: dict[Removing, list[Arm]] = {}
     for arm, scheme in schemes_of(trial).items():
-        if isinstance(scheme, Removing) and 1 < len(scheme.removals) < scheme.sizes[0]:
+        if isinstance(scheme, Removing) and _can_vary(scheme):
             alike.setdefault(scheme, []).append(arm)
     return [Removals(tuple(arms)) for arms in alike.values()]

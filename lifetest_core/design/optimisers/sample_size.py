@@ -25,7 +25,6 @@ from lifetest_core.design.planned_test import (
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.input_limits import MAX_PLANNED_UNITS, number
 from lifetest_core.models.targets import Target
-from lifetest_core.schemes.progressive import Removing
 
 _LOOK_BACK = 4
 
@@ -43,7 +42,7 @@ class Scaling(NamedTuple):
 
 
 def unit_range(trial: PlannedTest) -> tuple[int, int]:
-    removing = any(isinstance(scheme, Removing) for scheme in schemes_of(trial).values())
+    removing = any(scheme.removes_at_random for scheme in schemes_of(trial).values())
     return fewest_per_arm(trial) * len(sizes_of(trial)), MOST_FAILURES if removing else MAX_PLANNED_UNITS
 
 
@@ -94,4 +93,4 @@ def scaling(
     judge, trials = Judge(trial, target), [with_units(trial, units, length) for units in sizes]
     durations = [RunningTime(experiment_of(each)).mean() if timed else np.nan for each in trials]
     factors = precision_factor(np.array([judge(each) for each in trials]), level)
-    return Scaling(length, np.array(sizes), factors, np.array(durations))
+    return Scaling(length, np.array(list(map(units_of, trials))), factors, np.array(durations))

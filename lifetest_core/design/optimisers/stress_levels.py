@@ -11,10 +11,18 @@ import numpy as np
 from lifetest_core.design.expected.precision_criteria import Judge
 from lifetest_core.design.optimisers.allocation import allocation_words, scorer, shared_as
 from lifetest_core.design.optimisers.search import DesignVariable, SearchResult, curve, exchanged, lowest
-from lifetest_core.design.planned_test import PlannedTest, fewest_per_arm, resized, schemes_of, sizes_of, units_of
+from lifetest_core.design.planned_test import (
+    PlannedTest,
+    fewest_per_arm,
+    regrouped,
+    resized,
+    schemes_of,
+    sizes_of,
+    units_of,
+)
 from lifetest_core.errors import DataError
 from lifetest_core.models.life_stress_relations import LifeStress
-from lifetest_core.schemes import JointTypeII
+from lifetest_core.schemes.joint import Joint
 
 MIDDLE_SHARE = 0.2
 
@@ -78,8 +86,8 @@ class Levels(DesignVariable):
         def designed(low: float) -> tuple[float, PlannedTest, np.ndarray]:
             halfway = np.interp(stress.transformed(name, np.array([low, highest])).mean(), straight, ladder)
             levels = [low, *[round(float(halfway), digits + 1)] * len(middle), highest]
-            if isinstance(trial.plan, JointTypeII):
-                plan: Any = JointTypeII(dict(zip(levels, sizes, strict=True)), trial.plan.r)
+            if isinstance(trial.plan, Joint):
+                plan: Any = regrouped(trial.plan, dict(zip(levels, sizes, strict=True)))
             else:
                 like = [schemes[arm] for arm in (arms[0], *[arms[len(arms) // 2]] * len(middle), arms[-1])]
                 plan = {level: resized(own, size) for level, own, size in zip(levels, like, sizes, strict=True)}
