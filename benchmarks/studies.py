@@ -16,7 +16,7 @@ from benchmarks._measuring import verdict
 from lifetest_core.examples.study_presets import STUDY_PRESETS
 from lifetest_core.studies.result import study_of
 from lifetest_core.studies.running import Ledger, run
-from lifetest_core.studies.spec import Spec
+from lifetest_core.studies.spec import DRAWS, Spec
 from lifetest_core.studies.workers import WORKER_ENVIRONMENT
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -26,10 +26,10 @@ D_SECONDS, A_SECONDS, EFFECTIVE_DRAWS, GAIN, MEGABYTES = 60, 20, 1_000, 1.7, 500
 def spec_of(name: str) -> Spec:
     if name == "a":  # 40 + 40 units, of which at least 32 + 32 fail
         spec = STUDY_PRESETS["system_a"].spec()
-        return replace(spec, cells=[spec.cells[4]], priors={"": spec.priors["first set"]})
+        return replace(spec.only([28]), methods=["wald", "mcmc"], draws=DRAWS)
     spec = STUDY_PRESETS["system_d"].spec()
     if name == "d":  # 70 + 70 units, of which 49 + 49 fail
-        return replace(spec, cells=[spec.cells[2]])
+        return spec.only([18])
     return replace(spec, cells=spec.cells[:1], methods=["wald"], replicates=int(name))
 
 

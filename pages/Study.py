@@ -4,7 +4,7 @@ import streamlit as st
 
 from lifetest_ui.drawing import frame, show
 from lifetest_ui.study_page import background_job as jobs
-from lifetest_ui.study_page import grid, methods, results, run_buttons
+from lifetest_ui.study_page import grid, methods, remarks, results, run_buttons
 
 with frame.page("Study"):
     job, start, spec = None, None, None
@@ -29,7 +29,10 @@ with frame.page("Study"):
         if job and job.unkept:
             show.warnings([f"This study is not being kept on disk, so a restart loses it. {job.unkept}"])
     if job and (study := job.study):
+        show.warnings(study.notes)
+        remarks.offer_the_default_sampler(study, job, spec)
         results.show_study(study, job.title, answer)
+        remarks.show_printed(study)
     else:
         with answer:
             show.answer("Which method can you trust for a test like yours?")

@@ -56,7 +56,7 @@ E_GAMMA = PriorPreset(
 E_VAGUE = PriorPreset(
     ("gumbel2",),
     {"alpha": Reciprocal(), "beta": Reciprocal()},
-    "The paper sets the gamma shapes to 0. With the rates at 0 as well, each prior is 1/x.",
+    "The paper sets the gamma shapes to 0. Here the rates are 0 as well, so each prior is 1/x.",
 )
 
 PRIOR_PRESETS = {

@@ -16,6 +16,7 @@ from lifetest_core.bayes.priors import Priors
 from lifetest_core.bayes.samplers.proposal import normalised
 from lifetest_core.bayes.samplers.registry import SAMPLERS, run_of
 from lifetest_core.bayes.samplers.sample import Run, Sample
+from lifetest_core.inference.intervals.interval import tails
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.maximising.newton_solver import Solution
@@ -32,7 +33,7 @@ _STAGES, _DEAD = (1.5, 1.5, 3, 6, 6, 6), 100  # steps along a ridge, and the fal
 
 
 def approximated(spec: Spec, cell: Cell, maxima: Maxima) -> Iterator[tuple[Row, Outcome]]:
-    for name, priors in spec.priors.items():
+    for name, priors in spec.priors_of(cell).items():
         expansion = Expansion(maxima, priors)
         for (target, quantity), loss in product(enumerate(spec.quantities(cell)), spec.losses):
             yield Row("lindley", target, None, name, loss), Outcome(expansion.estimates(quantity, loss))
@@ -41,8 +42,12 @@ def approximated(spec: Spec, cell: Cell, maxima: Maxima) -> Iterator[tuple[Row, 
 def sampled(
     spec: Spec, cell: Cell, likelihood: Likelihood, seed: np.random.SeedSequence
 ) -> Iterator[tuple[Row, Outcome]]:
-    quantities = spec.quantities(cell)
-    for name, priors in spec.priors.items():
+    quantities, space = spec.quantities(cell), cell.experiment.space
+    futures = {
+        target: prediction.drawn(space, cell.experiment.working, likelihood.size, seed)
+        for target, prediction in enumerate(spec.predictions or (), len(quantities))
+    }
+    for name, priors in spec.priors_of(cell).items():
         modes = posterior_modes(likelihood, priors, cell.experiment.working)
         for method in spec.samplers:
             # Keyed by name, so that no other choice of method or prior changes these draws.
@@ -54,7 +59,7 @@ def sampled(
                     found[row][:, members] = columns
             for row in spec.rows(cell):
                 if (row.method, row.prior) == (method, name):
-                    yield row, Outcome(*found[row])
+                    yield row, Outcome(*found[row])._replace(future=futures.get(row.target))
 
 
 def posterior_modes(likelihood: Likelihood, priors: Priors, truth: np.ndarray) -> Solution:
@@ -102,3 +107,11 @@ def _summaries(spec: Spec, quantities: list[Quantity], sample: Sample, row: Row)
             for loss, (estimate, risk) in decided.items():
                 columns = np.array([estimate, *ends, risk, effective])
                 yield row._replace(target=target, level=level, loss=loss, kind=kind), columns
+    chances = np.concatenate([[0.5], *(tails(level, "both") for level in spec.levels)])
+    for target, prediction in enumerate(spec.predictions or (), len(quantities)):
+        median, *limits = prediction.quantiles(
+            quantities[0].space, working.reshape(members, -1, size), weights, chances
+        )
+        for level, lower, upper in zip(spec.levels, limits[::2], limits[1::2], strict=True):
+            columns = np.array([median, lower, upper, np.full(members, np.nan), effective])
+            yield row._replace(target=target, level=level, kind="prediction"), columns

@@ -11,38 +11,58 @@ from typing import Any
 
 import numpy as np
 
+from lifetest_core.bayes.priors import Priors
+from lifetest_core.design.planned_test import PlannedTest, fewest_per_arm, with_units
 from lifetest_core.errors import DataError
 from lifetest_core.formatting import listed, plain
 from lifetest_core.input_limits import MAX_CELLS, MAX_PLANNED_UNITS, whole
 from lifetest_core.models.model import Model
 from lifetest_core.schemes.plans import Plan
-from lifetest_core.schemes.progressive import Removing
-from lifetest_core.schemes.removals import parse, shorthand
+from lifetest_core.schemes.removals import parse, pattern_of, shorthand
 from lifetest_core.schemes.scheme import Scheme
 from lifetest_core.schemes.simulation import Experiment
-from lifetest_core.studies.sizes import pattern_of, resized
 
 _REMOVED = {"first": "removals first", "middle": "removals midway", "last": "removals last", "even": "even removals"}
+_SETTINGS = {"case": "case {}", "size": "sets of {}", "p": "p = {}"}
 
 
 @dataclass(frozen=True)
 class Cell:
-    """Cells with the same `scenario` and `design` differ only in size, and share a line in a chart."""
+    """Cells with the same `scenario` and `design` differ only in size, and share a line in a chart.
+
+    A `design` may end in brackets, which tell apart plans that aim for other numbers of failures. `priors` takes the
+    place of the study's sets of the same names. A cell chosen from a larger grid keeps its `number` there.
+    """
 
     model: Model
     truth: Mapping[str, float]
     plan: Plan
     scenario: str = ""
     design: str = ""
+    priors: Mapping[str, Priors] | None = None
+    number: int | None = None
 
     @cached_property
     def experiment(self) -> Experiment:
         return Experiment.of(self.model, self.truth, self.plan)
 
+    @property
+    def title(self) -> str:
+        return "; ".join(filter(None, [f"{self.experiment.units:,} units", self.design, self.scenario]))
+
+    @property
+    def planned_failures(self) -> float:
+        """r or m, of all groups together. NaN if a group is stopped by the clock alone."""
+        return sum(station.scheme.planned_failures or np.nan for station in self.experiment.stations)
+
 
 def as_list(value: Any) -> list[Any]:
     value = value.tolist() if isinstance(value, np.ndarray) else value
     return list(value) if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+
+
+def scenario_of(truth: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {plain(value)}" for name, value in truth.items())
 
 
 def grid(models: Any, truths: Any, plans: Any, sizes: Any = None) -> tuple[Cell, ...]:
@@ -56,23 +76,32 @@ def grid(models: Any, truths: Any, plans: Any, sizes: Any = None) -> tuple[Cell,
     cells, seen = [], Counter[tuple[str, str, int]]()
     for model, truth, plan in product(models, truths, plans):
         given = Experiment.of(model, truth, plan)
-        scenario = ", ".join(f"{name} = {plain(value)}" for name, value in truth.items())
-        scenario = f"{model.describe()}: {scenario}" if len(models) > 1 else scenario
+        scenario = f"{model.describe()}: " * (len(models) > 1) + scenario_of(truth)
         design = listed(dict.fromkeys(_kind(station.scheme) for station in given.stations))
         by_units = dict.fromkeys(
             given.units if size is None else whole("A sample size", size, 1, MAX_PLANNED_UNITS) for size in sizes
         )
-        sized = [plan if units == given.units else resized(given, units) for units in by_units]
+        sized = [
+            plan if units == given.units else _resized(PlannedTest(model, truth, plan), units, len(given.places))
+            for units in by_units
+        ]
+        by_size = {Experiment.of(model, truth, own).units: own for own in sized}  # whole sets can make two sizes one
         # Plans of one kind and size differ in some other setting, so they get a line of their own.
-        seen.update(keys := [(scenario, design, units) for units in by_units])
+        seen.update(keys := [(scenario, design, units) for units in by_size])
         rank = max(seen[key] for key in keys)
-        cells += [Cell(model, dict(truth), own, scenario, design + f" ({rank})" * (rank > 1)) for own in sized]
+        cells += [
+            Cell(model, dict(truth), own, scenario, design + f" ({rank})" * (rank > 1)) for own in by_size.values()
+        ]
     return tuple(cells)
 
 
+def _resized(trial: PlannedTest, units: int, arms: int) -> Plan:
+    return with_units(trial, whole("A sample size", units, arms * fewest_per_arm(trial), MAX_PLANNED_UNITS)).plan
+
+
 def _kind(scheme: Scheme) -> str:
-    if isinstance(scheme, Removing) and any(removals := parse(scheme.removals)):
-        pattern = pattern_of(scheme)
-        return f"{scheme.title}, {_REMOVED[pattern] if pattern else f'removals like {shorthand(removals)[:40]}'}"
-    case = getattr(scheme, "case", None)
-    return scheme.title + (f", case {case}" if case else "")
+    held, words = vars(scheme), [scheme.title]
+    if "removals" in held and any(removals := parse(held["removals"])):
+        pattern = pattern_of(removals)
+        words.append(_REMOVED[pattern] if pattern else f"removals like {shorthand(removals)[:40]}")
+    return ", ".join(words + [said.format(plain(held[name])) for name, said in _SETTINGS.items() if held.get(name)])

@@ -13,8 +13,8 @@ from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.schemes.simulation import recordable
 from lifetest_core.studies.bayesian import approximated, sampled
 from lifetest_core.studies.cells import Cell
-from lifetest_core.studies.frequentist import best_maxima, frequentist
-from lifetest_core.studies.outcomes import Outcome, summed
+from lifetest_core.studies.frequentist import best_maxima, by_spacings, frequentist
+from lifetest_core.studies.outcomes import Outcome, each_replicate, summed
 from lifetest_core.studies.spec import Row, Spec
 
 
@@ -26,8 +26,15 @@ class Task(NamedTuple):
     chunks: range
 
 
+class Tally(NamedTuple):
+    """Of one chunk, for each row of the table: its sums, and the error and the length in each replicate."""
+
+    sums: np.ndarray
+    values: np.ndarray
+
+
 def alone(spec: Spec, place: int) -> Spec:
-    return replace(spec, cells=[replace(spec.cells[place])])
+    return replace(spec, cells=[replace(spec.cells[place], number=spec.numbers[place])])
 
 
 def simulated(cell: Cell, tests: int, seed: np.random.SeedSequence) -> Likelihood | None:
@@ -42,7 +49,9 @@ def outcomes(spec: Spec, cell: Cell, tests: int, seed: np.random.SeedSequence) -
     if (likelihood := simulated(cell, tests, for_tests)) is None:
         yield from ((row, Outcome(np.empty(0))) for row in spec.rows(cell))
         return
-    if len(spec.samplers) < len(spec.methods):
+    if "spacings" in spec.methods:
+        yield from by_spacings(spec, cell, likelihood)
+    if {*spec.methods} - {"spacings", *spec.samplers}:
         maxima = best_maxima(likelihood, cell.experiment.working)
         yield from frequentist(spec, cell, maxima, for_resamples)
         if "lindley" in spec.methods:
@@ -52,13 +61,16 @@ def outcomes(spec: Spec, cell: Cell, tests: int, seed: np.random.SeedSequence) -
 
 
 @quiet
-def tally(task: Task) -> list[np.ndarray]:
-    """For each chunk, a row of sums for each row of the table. They depend on nothing but the task."""
+def tally(task: Task) -> list[Tally]:
+    """One for each chunk. They depend on nothing but the task."""
     spec, (cell,) = task.spec, task.spec.cells
     size, rows, tallies = spec.chunk_size(cell), list(spec.rows(cell)), []
-    truths = [(float(q.values(cell.experiment.working)), q.link.valid) for q in spec.quantities(cell)]
+    truths = spec.truths(cell)
     for chunk in task.chunks:
-        seed = np.random.SeedSequence(spec.seed, spawn_key=(task.place, chunk))
-        found = dict(outcomes(spec, cell, min(size, spec.replicates - chunk * size), seed))
-        tallies.append(np.array([summed(found[row], *truths[row.target]) for row in rows], dtype=float))
+        seed = np.random.SeedSequence(spec.seed, spawn_key=(spec.numbers[0] - 1, chunk))
+        tests = min(size, spec.replicates - chunk * size)
+        found = dict(outcomes(spec, cell, tests, seed))
+        sums = [summed(found[row], truths[row.target].value, truths[row.target].valid) for row in rows]
+        values = [each_replicate(found[row], truths[row.target].value, tests) for row in rows]
+        tallies.append(Tally(np.array(sums, dtype=float), np.array(values)))
     return tallies

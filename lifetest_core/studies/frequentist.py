@@ -1,4 +1,4 @@
-"""Maximum likelihood and its intervals, for a batch of simulated tests."""
+"""Maximum likelihood with its intervals, and the maximum product of spacings, for a batch of simulated tests."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ from lifetest_core.inference.maximising.maxima import (
     starting_points,
 )
 from lifetest_core.inference.maximising.newton_solver import maximise
+from lifetest_core.inference.spacings import spaced
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.outcomes import Outcome
 from lifetest_core.studies.spec import Row, Spec
@@ -42,6 +43,13 @@ def best_maxima(likelihood: Likelihood, truth: np.ndarray) -> Maxima:
     failures = sum(block.failed.sum(axis=-1) for block in likelihood.blocks)
     writable = np.abs(maxima.working[:, likelihood.space.logged]).max(axis=1, initial=0) <= _LARGEST_LOG
     return replace(maxima, found=maxima.found & (failures > 0) & writable)
+
+
+def by_spacings(spec: Spec, cell: Cell, likelihood: Likelihood) -> Iterator[tuple[Row, Outcome]]:
+    blocks = [own for block in likelihood.blocks for own in spaced(block)]
+    maxima = best_maxima(Likelihood(likelihood.space, blocks), cell.experiment.working)
+    for target, quantity in enumerate(spec.quantities(cell)):
+        yield Row("spacings", target), Outcome(np.where(maxima.found, quantity.values(maxima.working), np.nan))
 
 
 def frequentist(spec: Spec, cell: Cell, maxima: Maxima, seed: np.random.SeedSequence) -> Iterator[tuple[Row, Outcome]]:

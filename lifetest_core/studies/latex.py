@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from lifetest_core.formatting import figure, percent
-from lifetest_core.studies.table import estimators, intervals
+from lifetest_core.studies.table import estimators, intervals, is_unsteady
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,6 +19,7 @@ _WORDS = {
 }  # fmt: skip
 _ESCAPES = {sign: f"\\{word}{{}}" for sign, word in _WORDS.items()} | {sign: f"\\{sign}" for sign in "&%$#_{}"}
 _ESCAPES |= {sign: f"{{{sign}}}" for sign in "[]*"}  # after a row's end they would be taken for its options
+_DAGGER = r"$\dagger$"
 _PACKAGES = (
     r"% Needs \usepackage[T1]{fontenc} and \usepackage{booktabs,longtable}, and two runs to line up the columns."
 )
@@ -70,7 +71,9 @@ def _table(
         for method, own in cell.groupby(name, sort=False):
             yield _heading("emph", method)
             for row in own.to_dict("records"):
-                values = [with_error(row[column], row[f"{column}_se"]) for column in columns]
+                values = [
+                    _DAGGER if is_unsteady(row, name) else with_error(row[name], row[f"{name}_se"]) for name in columns
+                ]
                 cells = [f"\\quad {escaped(row['target'])}", *values, *(str(row[column]) for column in counts)]
                 yield " & ".join(cells) + " \\\\"
     yield from ["\\bottomrule", "\\end{longtable}"]
@@ -80,9 +83,16 @@ def latex(table: pd.DataFrame, notes: Sequence[str]) -> str:
     over = f"over {table['replicates'].iloc[0]:,} replicates. In brackets, the Monte Carlo error of the last digits."
     lines = [_PACKAGES, r"{\footnotesize\setlength{\tabcolsep}{3pt}\setlength{\LTleft}{0pt}\setlength{\LTright}{0pt}"]
     columns = {"mean": "Mean", "bias": "Bias", "mse": "MSE", "rmse": "RMSE", "rab": "RAB"}
+    columns = {"median": "Median"} | columns if table["unsteady_mean"].any() else columns
     lines += _table(estimators(table), "estimator", columns, {"failed": "Failed"}, f"Estimates {over}")
     if len(rows := intervals(table)):
         rows = rows.assign(interval=rows["interval"] + ", " + rows["level"].map(percent))
         counts = {"failed": "Failed", "no_interval": "No interval", "unbounded": "Unbounded"}
-        lines += _table(rows, "interval", {"coverage": "Coverage", "length": "Length"}, counts, f"Intervals {over}")
+        columns = {"coverage": "Coverage"} | (
+            {"median_length": "Median length"} if rows["unsteady_length"].any() else {}
+        )
+        columns |= {"length": "Length"} | ({"mean_lower": "Lower", "mean_upper": "Upper"} if len(columns) == 1 else {})
+        lines += _table(rows, "interval", columns, counts, f"Intervals {over}")
+    if table[["unsteady_mean", "unsteady_length"]].any(axis=None):
+        lines.append(f"\\noindent {_DAGGER} Left out, since a few extreme replicates make this figure.\\par")
     return "\n".join([*lines, *(f"\\noindent {escaped(note)}\\par" for note in notes), "}"]) + "\n"

@@ -6,7 +6,7 @@ import csv
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lifetest_core.bayes.losses import Loss, SquaredError
 from lifetest_core.bayes.priors import Priors
@@ -33,6 +33,7 @@ class Study(Printed):
 
     _spec: Spec
     _rows: pd.DataFrame
+    _begun_earlier: tuple[int, ...] = ()
 
     @property
     def table(self) -> pd.DataFrame:
@@ -41,7 +42,7 @@ class Study(Printed):
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        return tuple(study_notes(self._spec, self._rows))
+        return tuple(study_notes(self._spec, self._rows, self._begun_earlier))
 
     def to_csv(self) -> str:
         """The whole table with every digit. No text in it can run as a spreadsheet's formula."""
@@ -60,12 +61,19 @@ class Study(Printed):
         rows = self._rows
         names = [name for name in ("cell", "units", "estimator", "interval", "level") if rows[name].nunique() > 1]
         names = names if {"estimator", "interval"} & set(names) else [*names, "method"]
-        return rows[[*names, "target", "truth", "mean", "rmse", "coverage", "length", "failed"]]
+        estimates = ["median"] * bool(rows["unsteady_mean"].any()) + ["mean", "rmse"]
+        lengths = ["median_length"] * bool(rows["unsteady_length"].any()) + ["length"]
+        return rows[[*names, "target", "truth", *estimates, "coverage", *lengths, "failed"]]
+
+
+def spec_of(result: Study) -> Spec:
+    return result._spec
 
 
 def study_of(ledger: Ledger) -> Study:
     """Of the cells that are finished, of which there must be one."""
-    return Study(ledger.spec, table_of(ledger))
+    earlier = tuple(ledger.spec.numbers[place] for place in ledger.finished if ledger.entries[place].begun_earlier)
+    return Study(ledger.spec, table_of(ledger), earlier)
 
 
 def study(
@@ -86,16 +94,18 @@ def study(
     draws: int = DRAWS,
     workers: int | None = None,
     scheduler: str | None = None,
+    predictions: Sequence[tuple[Any, ...]] | None = None,
 ) -> Study:
     """Simulate `replicates` tests, and see how each method's estimates and intervals compare with the truth.
 
     Lists of models, truths and plans, and `sizes` (units in all, to which each plan is scaled), make a grid.
-    `methods` are those of `Fit.interval` and of `posterior`, and "lindley". `priors` is one set, or several by name.
+    `methods` are those of `Fit.interval` and of `posterior`, "spacings" and "lindley". `priors` is one set, or
+    several by name. Each of `predictions` is the `rank`, the `of` and any `at` of `predict`.
     The work runs on `workers` processes, by default all cores, or on the Dask cluster at `scheduler`; neither
     changes the result.
     """
     cells, prior_sets = grid(model, truth, plan, sizes), {} if priors is None else priors
-    chosen = as_list(level), prior_sets, losses, as_list(credible), draws
+    chosen = as_list(level), prior_sets, losses, as_list(credible), draws, predictions
     ledger = Ledger(Spec(cells, methods, targets, replicates, bootstrap, seed, *chosen))  # type: ignore[arg-type]
     run(ledger, workers, scheduler)
     return study_of(ledger)

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import base64
 import json
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from lifetest_core.atomic_files import write_whole
 from lifetest_core.errors import DataError
 from lifetest_core.saving.file_header import read_saved
-from lifetest_core.studies.outcomes import SUMS
+from lifetest_core.studies.medians import SUMMARY
+from lifetest_core.studies.outcomes import LATER_SUMS, SUMS
 from lifetest_core.studies.result import study_of
 from lifetest_core.studies.running import Entry, Ledger
 from lifetest_core.studies.saved_study import digest, from_json, to_json
@@ -20,12 +23,33 @@ from lifetest_core.studies.spec import Spec
 from lifetest_core.version import __version__
 
 SPEC, PROGRESS, CSV, LATEX = "study.json", "progress.json", "table.csv", "table.tex"
+_PROGRESS_FORMAT = 2
 _LEAST_PAUSE_SECONDS = 0.5
 _AFRESH = f"Delete {PROGRESS} there to start afresh, or choose another folder."
 
 
 def read_spec(file: Path) -> Spec:
     return read_saved(file, from_json)
+
+
+def _packed(entry: Entry) -> list[Any]:
+    values = np.concatenate(entry.values, axis=-1).astype("<f8").tobytes() if entry.values else b""
+    medians = None if entry.medians is None else entry.medians.tolist()
+    return [entry.chunks, entry.sums.tolist(), base64.b64encode(values).decode(), medians, entry.begun_earlier]
+
+
+def _unpacked(chunks: int, sums: list[Any], values: str, medians: list[Any] | None, begun_earlier: bool) -> Entry:
+    kept = (np.frombuffer(base64.b64decode(values), "<f8").reshape(len(sums), 2, -1),) if values else ()
+    found = None if medians is None else np.array(medians, dtype=float).reshape(len(sums), 2, len(SUMMARY))
+    if bool(kept) + (found is not None) + bool(begun_earlier) != 1:
+        raise ValueError("A cell has either its values or their medians.")
+    return Entry(chunks, np.array(sums, dtype=float), kept, found, bool(begun_earlier))
+
+
+def _from_format_1(chunks: int, sums: list[Any]) -> Entry:
+    """What it did not add up is unknown, and stays so whatever is added."""
+    places = [SUMS.index(LATER_SUMS[0])] * len(LATER_SUMS)
+    return Entry(chunks, np.insert(np.array(sums, dtype=float), places, np.nan, axis=1), begun_earlier=True)
 
 
 class StudyFolder:
@@ -51,14 +75,18 @@ class StudyFolder:
         try:
             saved = json.loads((self.path / PROGRESS).read_bytes())
             version, study = saved["version"], saved["study"]
-            entries = {int(i): Entry(done, np.array(sums, dtype=float)) for i, (done, sums) in saved["cells"].items()}
+            written = saved.get("format", 1)
+            entry_of: Any = _from_format_1 if written == 1 else _unpacked
+            newer = written > _PROGRESS_FORMAT
+            entries = {} if newer else {int(i): entry_of(*parts) for i, parts in saved["cells"].items()}
         except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
             raise DataError(f"The progress in {self.path} is damaged. {_AFRESH}") from None
         if study != self._digest:
             raise DataError(f"The progress in {self.path} is that of a different study. {_AFRESH}")
-        if version != __version__:  # its random numbers or its methods may differ
+        # Another version's random numbers or methods may differ. How those of format 1 do is known, and allowed for.
+        if newer or (written > 1 and version != __version__):
             raise DataError(f"The study in {self.path} was begun by Lifetest {version}, not {__version__}. {_AFRESH}")
-        for place, (done, sums) in entries.items():
+        for place, (done, sums, *_) in entries.items():
             cell = spec.cells[place] if 0 <= place < len(spec.cells) else None
             fits = cell and type(done) is int and sums.shape == (len(list(spec.rows(cell))), len(SUMS))
             if not (cell and fits and 0 < done <= spec.chunks(cell)):
@@ -66,8 +94,8 @@ class StudyFolder:
         self.ledger.entries = entries
 
     def save_progress(self) -> None:
-        cells = {place: [entry.chunks, entry.sums.tolist()] for place, entry in self.ledger.entries.items()}
-        saved = {"version": __version__, "study": self._digest, "cells": cells}
+        cells = {place: _packed(entry) for place, entry in self.ledger.entries.items()}
+        saved = {"format": _PROGRESS_FORMAT, "version": __version__, "study": self._digest, "cells": cells}
         write_whole(self.path / PROGRESS, json.dumps(saved).encode())
 
     def save_progress_if_due(self) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 
 from lifetest_core.progress import report
 from lifetest_core.studies.cells import Cell
-from lifetest_core.studies.chunks import Task, alone
+from lifetest_core.studies.chunks import Tally, Task, alone
+from lifetest_core.studies.medians import replicates_kept, summary
 from lifetest_core.studies.outcomes import merged
 from lifetest_core.studies.spec import Spec, check
 from lifetest_core.studies.workers import cluster, in_order, in_this_process, processes, worker_count
@@ -21,12 +22,23 @@ _EFFORT_WORTH_A_POOL = 5_000_000
 # Beyond this length the linear algebra library splits a sum among its threads, which changes the last digits.
 _LONGEST_UNTHREADED = 10_000
 
+AFRESH = (
+    "This study was begun by an earlier Lifetest, whose calibrated intervals were unsound for tests that stop at a "
+    "fixed time. So that the two methods are not mixed, it starts again from its first cell, on the same seed."
+)
+
 
 class Entry(NamedTuple):
-    """The sums of a cell's first `chunks` chunks."""
+    """The sums of a cell's first `chunks` chunks, and their `values` until there are enough for the `medians`.
+
+    A cell that was `begun_earlier`, in a folder of format 1, has no medians.
+    """
 
     chunks: int
     sums: np.ndarray
+    values: tuple[np.ndarray, ...] = ()
+    medians: np.ndarray | None = None
+    begun_earlier: bool = False
 
 
 class Ledger:
@@ -39,9 +51,26 @@ class Ledger:
     def chunks_done(self, place: int) -> int:
         return self.entries[place].chunks if place in self.entries else 0
 
-    def add(self, place: int, sums: np.ndarray) -> None:
+    def add(self, place: int, tally: Tally) -> None:
         earlier = self.entries.get(place)
-        self.entries[place] = Entry(earlier.chunks + 1, merged(earlier.sums, sums)) if earlier else Entry(1, sums)
+        entry = Entry(1, tally.sums)
+        if earlier:
+            entry = earlier._replace(chunks=earlier.chunks + 1, sums=merged(earlier.sums, tally.sums))
+        if entry.medians is None and not entry.begun_earlier:
+            entry = entry._replace(values=(*entry.values, tally.values))
+            wanted = replicates_kept(self.spec.replicates, len(tally.sums))
+            if entry.chunks * self.spec.chunk_size(self.spec.cells[place]) >= wanted:
+                entry = entry._replace(values=(), medians=summary(np.concatenate(entry.values, axis=-1)))
+        self.entries[place] = entry
+
+    @property
+    def has_older_calibration(self) -> bool:
+        return "calibrated" in self.spec.methods and any(entry.begun_earlier for entry in list(self.entries.values()))
+
+    @property
+    def must_start_afresh(self) -> bool:
+        """A finished study stays as it is, with its older intervals marked."""
+        return self.has_older_calibration and not self.is_complete
 
     @property
     def finished(self) -> list[int]:
@@ -62,6 +91,10 @@ class Ledger:
         efforts = [effort(self.spec, cell) for cell in self.spec.cells]
         done = [self.chunks_done(i) / self.spec.chunks(cell) for i, cell in enumerate(self.spec.cells)]
         return float(np.average(done, weights=efforts))
+
+    @property
+    def share_left(self) -> float:
+        return 1.0 if self.must_start_afresh else 1 - self.share_done
 
 
 def effort(spec: Spec, cell: Cell) -> float:
@@ -98,6 +131,8 @@ def run(
     count = useful_workers(spec, workers)
     if ledger.is_complete:
         return
+    if ledger.must_start_afresh:
+        ledger.entries = {}
     longest = max(spec.draws * bool(spec.samplers), *(cell.experiment.units + 1 for cell in spec.cells))
     with ExitStack() as stack:
         if scheduler is not None:
@@ -107,7 +142,7 @@ def run(
         else:
             results = in_this_process(_tasks(ledger))
         for task, tallies in results:
-            for sums in tallies:
-                ledger.add(task.place, sums)
+            for tally in tallies:
+                ledger.add(task.place, tally)
             then()
             report(ledger.share_done)

@@ -11,13 +11,19 @@ from lifetest_core.saving.model_encoding import decoded, encoded
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.spec import Spec, check
 
-FORMAT = 1
+# Format 2 adds predictions, and a cell's own priors and number. They are left out while unused, so a file of format 1
+# needs no change, and keeps the digest by which its folder knows it.
+FORMAT = 2
+_OPTIONAL = ("predictions", "priors", "number")
+
+
+def _parts(whole: Spec | Cell) -> dict[str, Any]:
+    parts = {part.name: getattr(whole, part.name) for part in fields(whole) if part.name != "cells"}
+    return {name: part for name, part in parts.items() if part is not None or name not in _OPTIONAL}
 
 
 def _settings(spec: Spec) -> dict[str, Any]:
-    settings = {part.name: getattr(spec, part.name) for part in fields(spec) if part.name != "cells"}
-    cells = [{part.name: getattr(cell, part.name) for part in fields(cell)} for cell in spec.cells]
-    return encoded(settings | {"cells": cells})
+    return encoded(_parts(spec) | {"cells": list(map(_parts, spec.cells))})
 
 
 def digest(spec: Spec) -> str:

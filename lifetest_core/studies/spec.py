@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from lifetest_core.bayes.losses import GeneralEntropy, Loss, SquaredError
 from lifetest_core.bayes.priors import Priors
 from lifetest_core.bayes.samplers.registry import FEWEST_DRAWS, SAMPLERS
 from lifetest_core.errors import DataError
+from lifetest_core.inference import spacings
 from lifetest_core.inference.intervals.methods import FEWEST_RESAMPLES, METHODS
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.input_limits import MAX_CELLS, MAX_REPLICATES, number, one_of, valid_seed, whole
@@ -23,8 +24,9 @@ from lifetest_core.models.target_formulas import Quantity, quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.schemes.simulation import check_recordable, recordable
 from lifetest_core.studies.cells import Cell, as_list
+from lifetest_core.studies.predictions import Prediction
 
-TITLES = {name: method.title for name, method in METHODS.items()} | {"lindley": "Lindley"}
+TITLES = {name: method.title for name, method in METHODS.items()} | {"spacings": spacings.TITLE, "lindley": "Lindley"}
 TITLES |= {name: sampler.title for name, sampler in SAMPLERS.items()}
 DRAWS = 4_000
 MOST_DRAWS = MOST_RESAMPLES = 100_000
@@ -34,7 +36,10 @@ _CHUNK_REPLICATES, _CHUNK_UNITS = 50, 200_000
 
 
 class Row(NamedTuple):
-    """A line of a cell's table. Only a Bayesian method has a `prior` and a `loss`, and only a sampler a `kind`."""
+    """A line of a cell's table. Only a Bayesian method has a `prior` and a `loss`, and only a sampler a `kind`.
+
+    `target` counts on from the study's targets into its predictions, which have no loss.
+    """
 
     method: str
     target: int
@@ -42,6 +47,14 @@ class Row(NamedTuple):
     prior: str = ""
     loss: Loss | None = None
     kind: str = ""
+
+
+class Truth(NamedTuple):
+    """What a row is about. The `value` of a failure to be predicted is its true median."""
+
+    label: str
+    value: float
+    valid: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -59,6 +72,7 @@ class Spec:
     losses: Sequence[Loss] = (SquaredError(),)
     credible: Sequence[str] = ("hpd",)
     draws: int = DRAWS
+    predictions: Sequence[Prediction] | None = None
 
     def __post_init__(self) -> None:
         if not 0 < len(self.cells) <= MAX_CELLS:
@@ -75,15 +89,37 @@ class Spec:
             "losses": _some("loss", self.losses),
             "credible": tuple(one_of("credible", kind, KINDS) for kind in _some("credible interval", self.credible)),
             "draws": whole("draws", self.draws, FEWEST_DRAWS, MOST_DRAWS),
+            "predictions": tuple(map(Prediction.checked, _some("prediction", self.predictions)))
+            if self.predictions
+            else None,
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         if strange := [loss for loss in self.losses if not isinstance(loss, Loss)]:
             raise DataError(f"A loss must come from `losses`, as GeneralEntropy(-2) does, not be {strange[0]!r}.")
+        if self.predictions and not self.samplers:
+            raise DataError(f"A prediction interval needs a posterior. Add one of the methods {', '.join(SAMPLERS)}.")
+        if len({whole("A cell's number", n, 1, MAX_CELLS) for n in self.numbers}) < len(self.cells):
+            raise DataError("Each cell needs a number of its own.")
+
+    @property
+    def numbers(self) -> list[int]:
+        """Of the cells. A cell's random numbers follow from its number."""
+        return [place if cell.number is None else cell.number for place, cell in enumerate(self.cells, 1)]
+
+    def only(self, numbers: Collection[int]) -> Spec:
+        """Some of the cells, which give the same figures as in the whole study."""
+        if unknown := sorted(set(numbers) - set(self.numbers)):
+            raise DataError(f"The study has no cell {unknown[0]:,}. Its last is {max(self.numbers):,}.")
+        cells = [replace(cell, number=n) for n, cell in zip(self.numbers, self.cells, strict=True) if n in numbers]
+        return self if len(cells) == len(self.cells) else replace(self, cells=cells)
+
+    def priors_of(self, cell: Cell) -> dict[str, Priors]:
+        return {name: (cell.priors or {}).get(name, priors) for name, priors in self.priors.items()}
 
     @property
     def is_bayesian(self) -> bool:
-        return any(method not in METHODS for method in self.methods)
+        return "lindley" in self.methods or bool(self.samplers)
 
     @property
     def resamples(self) -> bool:
@@ -97,15 +133,27 @@ class Spec:
         space = cell.experiment.space
         return [quantity_of(space, target) for target in self.targets or space.free]
 
+    @quiet
+    def truths(self, cell: Cell) -> list[Truth]:
+        space, working = cell.experiment.space, cell.experiment.working
+        found = [Truth(q.label, float(q.values(working)), q.link.valid) for q in self.quantities(cell)]
+        return found + [Truth(p.label(space), p.median(space, working), (0, np.inf)) for p in self.predictions or ()]
+
     def rows(self, cell: Cell) -> Iterator[Row]:
         targets = range(len(self.targets or cell.experiment.space.free))
         for method in self.methods:
             if method in METHODS:
                 yield from (Row(method, target, level) for level, target in product(self.levels, targets))
                 continue
+            if method == "spacings":
+                yield from (Row(method, target) for target in targets)
+                continue
             intervals: list[Any] = list(product(self.credible, self.levels)) if method in SAMPLERS else [("", None)]
             for prior, loss, (kind, level), target in product(self.priors, self.losses, intervals, targets):
                 yield Row(method, target, level, prior, loss, kind)
+            predicted = range(len(self.predictions or ()) if method in SAMPLERS else 0)
+            for prior, level, index in product(self.priors, self.levels, predicted):
+                yield Row(method, len(targets) + index, level, prior, None, "prediction")
 
     def chunk_size(self, cell: Cell) -> int:
         """The same whatever the methods, so that adding one leaves the simulated tests as they were."""
@@ -135,7 +183,7 @@ def _prior_sets(priors: Any) -> dict[str, Priors]:
 def check(spec: Spec) -> None:
     """Refuse now what would otherwise stop the study halfway."""
     rows = 0
-    for place, cell in enumerate(spec.cells, 1):
+    for place, cell in zip(spec.numbers, spec.cells, strict=True):
         try:
             _check_cell(spec, cell)
         except DataError as error:
@@ -156,11 +204,16 @@ def _check_cell(spec: Spec, cell: Cell) -> None:
     for quantity in spec.quantities(cell):
         if quantity.parameter in experiment.space.fixed:
             raise DataError(f"{quantity.label} is fixed, so it is not estimated. Leave it out of the targets.")
-        if not np.isfinite(quantity.values(experiment.working)):
-            raise DataError(f"{quantity.label} is infinite at the true values, so it has no error to measure.")
         if entropy and quantity.link.valid[0] < 0:
             raise DataError(f"An entropy loss needs a positive target, and {quantity.label} can be negative.")
+    for truth in spec.truths(cell):
+        if not np.isfinite(truth.value):
+            raise DataError(f"{truth.label} is infinite at the true values, so it has no error to measure.")
+    if spec.predictions and experiment.space.family.negative_lives:
+        raise DataError("Prediction intervals in a study need a family whose lives cannot be negative.")
+    if "spacings" in spec.methods:
+        spacings.check_spaced(Likelihood(experiment.space, blocks))
     if spec.is_bayesian:
         coordinates = Likelihood(experiment.space, blocks).coordinates
-        for priors in spec.priors.values():
+        for priors in spec.priors_of(cell).values():
             JointPrior(coordinates, priors)

@@ -35,16 +35,21 @@ def _seconds_per_replicate(spec: Spec, cell: Cell) -> float:
     size, total = min(spec.chunk_size(cell), spec.replicates), 0.0
     resampled = [method for method in spec.methods if method in METHODS and METHODS[method].needs]
     if direct := [method for method in spec.methods if method not in (*resampled, *spec.samplers)]:
-        total += _rehearsed(replace(spec, methods=direct), cell, size)
+        total += _rehearsed(replace(spec, methods=direct, predictions=None), cell, size)
     if resampled:
         fewer = min(spec.bootstrap, 999, max(19, _RESAMPLED_UNITS // cell.experiment.units))
         total += (
-            _rehearsed(replace(spec, methods=resampled, bootstrap=fewer), cell, min(size, 2)) * spec.bootstrap / fewer
+            _rehearsed(replace(spec, methods=resampled, bootstrap=fewer, predictions=None), cell, min(size, 2))
+            * spec.bootstrap
+            / fewer
         )
     first = dict([next(iter(spec.priors.items()))])
     for method in spec.samplers:
         if method == "gibbs":
             total += len(spec.priors) * _gibbs_seconds(replace(spec, priors=first), cell, size)
+            if spec.predictions:  # they cost the same after any sampler
+                quickest = replace(spec, methods=["importance"], priors=first, draws=500)
+                total += len(spec.priors) * _rehearsed(quickest, cell, min(size, 6))
         else:
             fewer = min(spec.draws, _DRAWS, max(100, 10 * _RESAMPLED_UNITS // cell.experiment.units))
             shorter = replace(spec, methods=[method], priors=first, draws=fewer)
@@ -54,7 +59,7 @@ def _seconds_per_replicate(spec: Spec, cell: Cell) -> float:
 
 def _gibbs_seconds(spec: Spec, cell: Cell, size: int) -> float:
     """Its cost lies in the number of iterations, and falls with the batch, so it runs a whole chunk briefly."""
-    (priors,), full, rng = spec.priors.values(), run_of("gibbs", spec.draws), np.random.default_rng(0)
+    (priors,), full, rng = spec.priors_of(cell).values(), run_of("gibbs", spec.draws), np.random.default_rng(0)
     if (likelihood := simulated(cell, size, np.random.SeedSequence(0))) is None:
         return 0.0
     modes = posterior_modes(likelihood, priors, cell.experiment.working)

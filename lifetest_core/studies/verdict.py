@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
+from lifetest_core.bayes.samplers.registry import SAMPLERS
 from lifetest_core.formatting import figure, percent
 from lifetest_core.studies.table import estimators, intervals
 
@@ -20,8 +21,14 @@ def headline(table: pd.DataFrame, target: str, level: float) -> str:
     rows = _covered(table, target, level)
     if len(rows):
         span = " to ".join(dict.fromkeys(f"{share:.1%}" for share in (rows["coverage"].min(), rows["coverage"].max())))
+        if (rows["loss"] == "").all() and (rows["method"].isin(SAMPLERS)).all():
+            return f"{target}: the {percent(level)} prediction intervals hold it in {span} of tests."
         return f"The {percent(level)} intervals for {target} hold the true value in {span} of tests."
-    errors = table.loc[table["target"] == target, "rmse"].dropna()
+    rows = table[table["target"] == target]
+    if rows["unsteady_mean"].any():
+        ends = " to ".join(dict.fromkeys(map(figure, (rows["median"].min(), rows["median"].max()))))
+        return f"The median estimate of {target} is {ends}. A few estimates are extreme, so the means mislead."
+    errors = rows["rmse"].dropna()
     if errors.empty:
         return f"No simulated test gave an estimate of {target}."
     ends = " to ".join(dict.fromkeys(map(figure, (errors.min(), errors.max()))))
@@ -53,6 +60,7 @@ def on_coverage(table: pd.DataFrame, target: str, level: float) -> str:
 
 def on_error(table: pd.DataFrame, target: str) -> str:
     rows = estimators(table[table["target"] == target])
+    rows = rows[~rows.groupby("cell")["unsteady_mean"].transform("any")]  # their errors are luck, and rank nothing
     errors, doubts = (rows.pivot(index="cell", columns="estimator", values=name) for name in ("rmse", "rmse_se"))
     errors = errors.where(np.isfinite(errors) & (errors > 0)).dropna(axis=1, how="all").dropna()
     if errors.empty or errors.shape[1] < 2:

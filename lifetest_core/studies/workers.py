@@ -14,12 +14,10 @@ from contextvars import copy_context
 from itertools import islice
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from lifetest_core.errors import DataError
 from lifetest_core.input_limits import whole
 from lifetest_core.progress import pulse, watching
-from lifetest_core.studies.chunks import Task, tally
+from lifetest_core.studies.chunks import Tally, Task, tally
 from lifetest_core.version import __version__
 
 MOST_WORKERS = 256
@@ -41,7 +39,7 @@ def worker_count(workers: int | None) -> int:
     return min(cpu_count(), MOST_WORKERS) if workers is None else whole("workers", workers, 1, MOST_WORKERS)
 
 
-def in_this_process(tasks: Iterable[Task]) -> Iterator[tuple[Task, list[np.ndarray]]]:
+def in_this_process(tasks: Iterable[Task]) -> Iterator[tuple[Task, list[Tally]]]:
     caller = copy_context()
     for task in tasks:
         # What a method reports of its own progress is, to the study's watcher, only a chance to stop.
@@ -50,7 +48,7 @@ def in_this_process(tasks: Iterable[Task]) -> Iterator[tuple[Task, list[np.ndarr
         yield task, tallies
 
 
-def in_order(pool: Pool, tasks: Iterable[Task]) -> Iterator[tuple[Task, list[np.ndarray]]]:
+def in_order(pool: Pool, tasks: Iterable[Task]) -> Iterator[tuple[Task, list[Tally]]]:
     """Only a few tasks are out at a time, so memory does not grow with the study."""
     tasks, running = iter(tasks), deque[tuple[Task, Any]]()
     while True:

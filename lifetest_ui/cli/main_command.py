@@ -20,7 +20,7 @@ from lifetest_ui.cli.dashboard_folder import dashboard_folder
 from lifetest_ui.store import options as store
 from lifetest_ui.visitor import memory
 
-# Modules of lifetest_ui.commands. Each has add_parser(subparsers), which returns its parser, and run(args).
+# Modules of lifetest_ui.cli. Each has add_parser(subparsers), which returns its parser, and run(args).
 COMMANDS = [
     "fit",
     "report",
@@ -43,7 +43,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_store_options(parser)
     subparsers = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
     for name in COMMANDS:
-        import_module(f"lifetest_ui.commands.{name}").add_parser(subparsers)
+        import_module(f"lifetest_ui.cli.{name}").add_parser(subparsers)
     return parser
 
 
@@ -77,7 +77,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _allow_any_text()
     args = _parser().parse_args(arguments)
     try:
-        run = import_module(f"lifetest_ui.commands.{args.command}").run if args.command else _serve
+        run = import_module(f"lifetest_ui.cli.{args.command}").run if args.command else _serve
         return run(args) or 0
     except BrokenPipeError:  # the reader, such as `head`, has all that it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

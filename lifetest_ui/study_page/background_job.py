@@ -6,6 +6,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from copy import copy
 
 from lifetest_core import progress
 from lifetest_core.errors import DataError, NoEstimateError
@@ -40,12 +41,12 @@ class Job:
         self.error, self.started, self.attended = "", 0.0, time.monotonic()
         self._stopping = threading.Event()
         self._expected, self._first_share, self._latest = 0.0, 0.0, (0.0, 0.0)
-        self._study: tuple[int, Study] | None = None
+        self._study: tuple[tuple[int, bool], Study] | None = None
         self._thread: threading.Thread | None = None
 
     def start(self, expected_seconds: float) -> None:
         self.error, self.started, self.attended = "", 0.0, time.monotonic()
-        self._expected, self._first_share = expected_seconds, self.ledger.share_done
+        self._expected, self._first_share = expected_seconds, 1 - self.ledger.share_left
         self._latest = (0.0, self._first_share)
         self._stopping.clear()
         self._thread = threading.Thread(target=self._work, name="lifetest study", daemon=True)
@@ -116,9 +117,10 @@ class Job:
     @property
     def study(self) -> Study | None:
         """Of the cells that are finished."""
-        finished = len(self.ledger.finished)
-        if finished and (self._study is None or self._study[0] != finished):
-            self._study = finished, study_of(self.ledger)
+        ledger = copy(self.ledger)  # the study's thread may empty it meanwhile, to start afresh
+        state = len(ledger.finished), ledger.has_older_calibration
+        if self._study is None or self._study[0] != state:
+            self._study = (state, study_of(ledger)) if state[0] else None
         return self._study[1] if self._study else None
 
 

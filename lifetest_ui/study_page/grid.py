@@ -63,14 +63,31 @@ def choose(job: Job | None) -> Start | None:
     start = starts[source]()
     if start and source == "last":
         show.caption(f"{start.title}, in {counted(len(start.spec.cells), 'cell')}, as you set it up before.")
+    if start and source != "own" and len(start.spec.cells) > 1:
+        start = start._replace(spec=_some_cells(start))
     if start and widgets.toggle(
         "List the cells", f"{KEY}.list", False, "A cell is one size, scheme and set of true values."
     ):
-        rows = [
-            (i, c.experiment.units, " ".join(describe(c.plan)), c.scenario) for i, c in enumerate(start.spec.cells, 1)
-        ]
+        cells = zip(start.spec.numbers, start.spec.cells, strict=True)
+        rows = [(i, c.experiment.units, " ".join(describe(c.plan)), c.scenario) for i, c in cells]
         show.table(pd.DataFrame(rows, columns=["Cell", "Units", "Plan", "True values"]), "study cells", download=False)
     return start
+
+
+def _some_cells(start: Start) -> Spec:
+    spec = start.spec
+    titles = {number: f"{number}: {cell.title}" for number, cell in zip(spec.numbers, spec.cells, strict=True)}
+    help = "Type to search. A cell gives the same figures alone as in the whole study."
+    everything = f"All {len(titles):,} cells"
+    chosen = widgets.multiselect("Cells to run", f"{KEY}.{start.key}.cells", [], help, titles, placeholder=everything)
+    return spec.only(chosen) if chosen else spec
+
+
+def take_up(title: str, spec: Spec) -> None:
+    """Make this the study that the page's settings describe."""
+    st.session_state["last study"] = Start(title, "last", spec)
+    for part in ("source", "last"):
+        widgets.forget(f"{KEY}.{part}")
 
 
 def _as_start(job: Job) -> Start:
@@ -81,8 +98,15 @@ def _published() -> Start:
     titles = {name: preset.title for name, preset in STUDY_PRESETS.items()}
     help = "Each is the model, the censoring and the methods of one paper."
     name = widgets.select("Published study", f"{KEY}.preset", "system_a", help, titles)
-    show.caption(STUDY_PRESETS[name].note)
-    return Start(f"System {titles[name]}", name, STUDY_PRESETS[name].spec())
+    preset = STUDY_PRESETS[name]
+    show.caption(preset.note)
+    show.notes(filter(None, [preset.our_settings]))
+    show.warnings(filter(None, [preset.warning]))
+    return Start(f"System {titles[name]}", name, compute.run("Setting up the cells", _preset_spec, name))
+
+
+def _preset_spec(name: str) -> Spec:
+    return STUDY_PRESETS[name].spec()
 
 
 def _saved() -> Start | None:

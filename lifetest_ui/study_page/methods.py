@@ -6,25 +6,29 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import streamlit as st
 
 from lifetest_core.bayes.samplers.registry import FEWEST_DRAWS
 from lifetest_core.formatting import percent
 from lifetest_core.inference.intervals.methods import FEWEST_RESAMPLES
-from lifetest_core.input_limits import MAX_REPLICATES, MAX_SEED
+from lifetest_core.input_limits import MAX_REPLICATES, MAX_SEED, MAX_UNITS
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Hazard, Mean, Quantile, Reliability, Target
+from lifetest_core.studies.cells import Cell
+from lifetest_core.studies.predictions import Prediction
 from lifetest_core.studies.spec import MOST_DRAWS, MOST_RESAMPLES, TITLES, Spec
-from lifetest_ui.editors import typical_life, widgets
+from lifetest_ui.editors import widgets
 from lifetest_ui.study_page import priors
 from lifetest_ui.study_page.grid import KEY, Start
 
 _LEVELS = (0.5, 0.8, 0.9, 0.95, 0.99)
 _METHODS_HELP = (
-    "The first ten are maximum likelihood with one kind of confidence interval each. Lindley approximates a Bayes "
-    "estimate and gives no interval. MCMC, Gibbs and importance sampling draw from the posterior. All see the same "
-    "simulated tests."
+    "The product of spacings is an estimator, and Lindley approximates a Bayes estimate; neither gives an interval. "
+    "MCMC, Gibbs and importance sampling draw from the posterior. The others are maximum likelihood, each with one "
+    "kind of confidence interval. All see the same simulated tests."
 )
+_OWN_PREDICTION = "A failure of my choice"
 _FEATURES = {
     "life": "B-life",
     "mean": "Mean life",
@@ -52,7 +56,9 @@ def edit(start: Start) -> Spec:
         )
         help = "The same seed gives the same table."
         seed = widgets.whole_input("Seed", f"{key}.seed", spec.seed, help, 0, MAX_SEED)
-        spec = replace(spec, methods=methods, targets=targets, levels=levels, replicates=replicates, seed=seed)
+        spec = replace(
+            spec, methods=methods, targets=targets, levels=levels, replicates=replicates, seed=seed, predictions=None
+        )
         if spec.resamples:
             help = "How many times the bootstrap simulates and fits each test again. The time grows in step with it."
             bounds = FEWEST_RESAMPLES, MOST_RESAMPLES
@@ -66,7 +72,36 @@ def edit(start: Start) -> Spec:
                 "Posterior draws", f"{key}.draws", spec.draws, help, FEWEST_DRAWS, MOST_DRAWS, step=1000
             )
             spec = replace(spec, draws=count)
+    if spec.samplers:
+        spec = replace(spec, predictions=_predictions(key, start.spec))
     return priors.edit(key, spec) if spec.is_bayesian else spec
+
+
+def _predictions(key: str, spec: Spec) -> list[Prediction]:
+    space = spec.cells[0].experiment.space
+    given = {prediction.label(space): prediction for prediction in spec.predictions or ()}
+    help = "After each test, predict a failure among new units, and count how often the interval holds it."
+    titles = [*given, _OWN_PREDICTION]
+    chosen = widgets.multiselect(
+        "Bayes predictions", f"{key}.predictions", list(given), help, titles, placeholder="None"
+    )
+    predictions = [given[name] for name in chosen if name in given]
+    if _OWN_PREDICTION in chosen:
+        with st.container(horizontal=True):
+            help = "How many new units run, at use conditions."
+            of = widgets.whole_input("New units", f"{key}.of", 10, help, 1, MAX_UNITS)
+            help = "Which of their failures is predicted: 1 is the first."
+            rank = widgets.whole_input("Failure number", f"{key}.rank", 1, help, 1, of)
+        predictions += [Prediction(rank, of, group) for group in (space.groups if space.separate else [None])]
+    return predictions
+
+
+def _usual_time(cell: Cell) -> float:
+    """Half the median life, or where most units never fail, a time by which some have."""
+    life = cell.experiment.life(next(iter(cell.experiment.places)))
+    with np.errstate(all="ignore"):
+        times = life.time_at(np.log(2) / 10.0 ** np.arange(12))
+    return widgets.rounded(next((float(time) for time in times if 0 < time < np.inf), 2.0) / 2)
 
 
 def _targets(key: str, spec: Spec) -> list[Target] | None:
@@ -86,7 +121,7 @@ def _targets(key: str, spec: Spec) -> list[Target] | None:
             help = "The B-life is the time by which this percentage of units fail."
             share = widgets.number_input("B-life, % failed", f"{key}.share", 10.0, help) / 100
         if "reliability" in chosen or "hazard" in chosen:
-            usual = widgets.rounded(typical_life(cell.model, cell.truth, list(cell.experiment.places)) / 2)
+            usual = _usual_time(cell)
             help = "The time of the reliability and the failure rate, in the unit of the true values."
             time = widgets.number_input("At time", f"{key}.time", usual, help, follow=False)
     groups = space.groups if space.separate else (None,)

@@ -9,7 +9,7 @@ import streamlit as st
 
 from lifetest_core.bayes.credible_intervals import KINDS
 from lifetest_core.bayes.losses import GeneralEntropy, Linex, Loss, SquaredError
-from lifetest_core.bayes.priors import Gamma, Normal, Prior, Priors
+from lifetest_core.bayes.priors import Gamma, Normal, Prior, Priors, Uniform
 from lifetest_core.errors import DataError
 from lifetest_core.examples import PRIOR_PRESETS
 from lifetest_core.studies.cells import Cell
@@ -49,7 +49,7 @@ def _offered(spec: Spec) -> dict[str, Priors]:
     offered = {_name(name, priors): priors for name, priors in spec.priors.items()}
     offered.setdefault(_WEAK, {})
     others = {name: preset.for_model(space) for name, preset in PRIOR_PRESETS.items() if preset.suits(space)}
-    if analysis.model.family == space.family.name and set(analysis.priors) <= set(space.free):
+    if analysis.model.family == space.model.family and set(analysis.priors) <= set(space.free):
         others["as on the Bayes page"] = dict(analysis.priors)
     return offered | {name: priors for name, priors in others.items() if priors not in offered.values()}
 
@@ -67,12 +67,16 @@ def _sets(key: str, spec: Spec) -> dict[str, Priors]:
         raise DataError("Choose at least one set of priors.")
     sets = {name: offered[name] if name in offered else _own(key, spec.cells[0]) for name in chosen}
     for name, priors in sets.items():
-        if priors and name in offered:
-            show.caption(
-                f"{titles[name]}: " + "; ".join(f"{p} {prior.describe()}" for p, prior in priors.items()) + "."
-            )
+        if name in offered:
+            _describe(titles[name], [(cell, (cell.priors or {}).get(name, priors)) for cell in spec.cells])
     # A lone set keeps the name that it came with, even none, so that an unchanged study gives the same table.
     return {given.get(name, name) if len(sets) == 1 else name: priors for name, priors in sets.items()}
+
+
+def _describe(title: str, by_cell: list[tuple[Cell, Priors]]) -> None:
+    said = {"; ".join(f"{p} {prior.describe()}" for p, prior in own.items()): cell for cell, own in by_cell if own}
+    for words, cell in said.items():
+        show.caption(f"{title}{f', where {cell.scenario}' * (len(said) > 1)}: {words}.")
 
 
 def _own(key: str, cell: Cell) -> dict[str, Prior]:
@@ -86,6 +90,8 @@ def _own(key: str, cell: Cell) -> dict[str, Prior]:
         usual = {"shape": 2.0, "rate": widgets.rounded(2 / size)}
         if space.parameters[name].domain == "real":
             kind, help, usual = Normal, "Of a normal prior.", {"mean": truth[name], "sd": widgets.rounded(size)}
+        if space.parameters[name].domain == "share":
+            kind, help, usual = Uniform, "Of a uniform prior, within 0 and 1.", {"lower": 0.0, "upper": 1.0}
         with st.container(horizontal=True):
             values = [
                 widgets.number_input(

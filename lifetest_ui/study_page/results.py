@@ -12,7 +12,7 @@ from lifetest_core.formatting import figure, percent
 from lifetest_core.plots import studies as plots
 from lifetest_core.studies import verdict
 from lifetest_core.studies.result import Study
-from lifetest_core.studies.table import estimators, intervals
+from lifetest_core.studies.table import estimators, intervals, is_unsteady
 from lifetest_ui.drawing import show
 from lifetest_ui.editors import widgets
 from lifetest_ui.study_page.grid import KEY
@@ -22,6 +22,8 @@ _VIEWS = {"intervals": "Do the intervals hold?", "estimates": "How close are the
 _ERRORS = (
     "± is the Monte Carlo standard error: how far the luck of the simulation moves a figure. Bars span two each way."
 )
+_UNSTEADY = "† A few extreme replicates make this figure, so go by the median."
+_MOST_LINES = 8  # beyond this, only the designs of one set of true values are drawn together
 _COUNTS = {"failed": "No estimate", "no_interval": "No interval", "unbounded": "Without end"}
 _MEASURE_HELP = (
     "Bias is how far the mean estimate lies from the truth; relative absolute bias (RAB) is that as a share of the "
@@ -31,12 +33,15 @@ _MEASURE_HELP = (
 
 def show_study(study: Study, title: str, answer_place: Any) -> None:
     table = study.table
-    table["series"] = plots.series_names(table)
-    show.warnings(study.notes)
     with st.container(horizontal=True):
         help = "The answer, the charts and the tables are about this. The downloads have everything."
         target = _pick("Results for", "target", table["target"], help)
+        against = _axis(table)
+        table["series"] = plots.series_names(table, against)
         rows = table[table["target"] == target]
+        if rows[plots.AXES[against].column].isna().all():
+            against = "units"
+        rows = rows.dropna(subset=plots.AXES[against].column)
         series = _pick("Design", "series", rows["series"], "The scheme and true values whose cells are drawn.")
         level = _pick("Level", "level", rows["level"].dropna(), "The level that the intervals promise.", 0.95)
         own, view = rows[rows["series"] == series], "estimates"
@@ -46,12 +51,12 @@ def show_study(study: Study, title: str, answer_place: Any) -> None:
     with answer_place:
         show.answer(verdict.headline(table, target, level))
         show.text(f"{verdict.on_coverage(table, target, level)} {verdict.on_error(table, target)}".strip())
-    first = own.iloc[0]
-    about = f"{title}. {first['design']}. True values: {first['scenario']}."
+    designs = plots.series_names(own, against)
+    about = f"{title}. {designs.iloc[0]}. True values: {own['scenario'].iloc[0]}."
     if view == "intervals":
-        _intervals(own, level, about)
+        _intervals(own, level, against, about)
     elif rows["rmse"].notna().any():
-        _estimates(own, rows, about)
+        _estimates(own, rows, against, about)
     with st.container(horizontal=True):
         show.csv_button("Whole table as CSV", "study", study.to_csv)
         help = "Tables of the estimates and the intervals, for the packages booktabs and longtable."
@@ -65,6 +70,14 @@ def show_study(study: Study, title: str, answer_place: Any) -> None:
             "ignore",
             icon=":material/download:",
         )
+
+
+def _axis(table: pd.DataFrame) -> str:
+    if not plots.has_lines(table, "failures"):
+        return "units"
+    help = "What the charts run along. Plans that stop by the clock alone have no r or m, and are found under Units."
+    usual = "units" if plots.has_lines(table, "units") else "failures"
+    return widgets.segments("Against", f"{_KEY}.against", usual, help, {"units": "Units", "failures": "r or m"})
 
 
 def _pick(label: str, key: str, column: pd.Series, help: str, usual: Any = None) -> Any:
@@ -89,7 +102,11 @@ def _with_error(value: float, error: float) -> str:
 
 
 def _columns(rows: pd.DataFrame, titles: dict[str, str], counts: list[str]) -> dict[str, Any]:
-    figures = {title: list(map(_with_error, rows[name], rows[f"{name}_se"])) for name, title in titles.items()}
+    def written(row: dict[Any, Any], name: str) -> str:
+        return f"{figure(row[name])}\u00a0†" if is_unsteady(row, name) else _with_error(row[name], row[f"{name}_se"])
+
+    records = rows.to_dict("records")
+    figures = {title: [written(row, name) for row in records] for name, title in titles.items()}
     return figures | {_COUNTS[name]: rows[name].tolist() for name in counts if name == "failed" or rows[name].any()}
 
 
@@ -97,41 +114,58 @@ def _shares(column: pd.Series) -> list[str]:
     return ["–" if math.isnan(share) else f"{share:.1%}" for share in column]
 
 
-def _intervals(rows: pd.DataFrame, level: float, about: str) -> None:
-    show.chart(plots.coverage_against_size(rows, level), "study coverage")
+def _along(rows: pd.DataFrame, against: str) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The rows in the order of the chart, and the first column of their table."""
+    rows = rows.sort_values(column := plots.AXES[against].column, kind="stable")
+    return rows, {"Units" if against == "units" else "Failures wanted": rows[column].astype(int).tolist()}
+
+
+def _intervals(rows: pd.DataFrame, level: float, against: str, about: str) -> None:
+    show.chart(plots.coverage_against_size(rows, level, against), "study coverage")
     show.caption(f"{about}  \n{_ERRORS}")
     if rows["level"].nunique() > 1:
         st.subheader("Coverage at every level", anchor=False)
-        units = _pick("Units", "units", rows["units"].sort_values(), "The sample size that is drawn.")
-        show.chart(plots.coverage_against_level(rows[rows["units"] == units]), "study levels")
-    rows = intervals(rows[rows["level"] == level]).sort_values("units", kind="stable")
+        ((label, places),) = _along(rows, against)[1].items()
+        place = _pick(label, against, pd.Series(places), "The cell that is drawn.")
+        show.chart(plots.coverage_against_level(rows[rows[plots.AXES[against].column] == place]), "study levels")
+    rows, shown = _along(intervals(rows[rows["level"] == level]), against)
+    unsteady = rows["unsteady_length"].any()
     if widgets.toggle(
         "Chart the lengths", f"{_KEY}.lengths", False, "Of two intervals that both hold, the shorter is the better."
     ):
-        show.chart(plots.error_against_size(rows, "length"), "study lengths")
+        show.chart(plots.error_against_size(rows, "median_length" if unsteady else "length", against), "study lengths")
     coverage = [
         f"{share}\u00a0±\u00a0{100 * error:.1f}" if share != "–" else share
         for share, error in zip(_shares(rows["coverage"]), rows["coverage_se"], strict=True)
     ]
-    shown = {"Units": rows["units"].tolist(), "Interval": rows["interval"].tolist(), "Coverage": coverage}
+    shown |= {"Interval": rows["interval"].tolist(), "Coverage": coverage}
     shown |= {"Wholly too low": _shares(rows["too_low"]), "Wholly too high": _shares(rows["too_high"])}
-    shown |= _columns(rows, {"length": "Mean length"}, list(_COUNTS))
-    show.table(pd.DataFrame(shown), "study intervals", download=False)
+    titles = {"median_length": "Median length"} if unsteady else {}
+    titles |= {"length": "Mean length"} | ({} if unsteady else {"mean_lower": "Mean lower", "mean_upper": "Mean upper"})
+    show.table(pd.DataFrame(shown | _columns(rows, titles, list(_COUNTS))), "study intervals", download=False)
+    if unsteady:
+        show.caption(_UNSTEADY)
 
 
-def _estimates(rows: pd.DataFrame, every_design: pd.DataFrame, about: str) -> None:
-    measures = {name: title for name, title in plots.MEASURES.items() if name != "length"}
-    measure = widgets.select("Measure", f"{_KEY}.measure", "rmse", _MEASURE_HELP, measures, width=280)
-    show.chart(plots.error_against_size(rows, measure), "study error")
+def _estimates(rows: pd.DataFrame, every_design: pd.DataFrame, against: str, about: str) -> None:
+    measures = {name: title for name, title in plots.MEASURES.items() if name not in plots.LENGTHS}
+    unsteady = rows["unsteady_mean"].any()
+    usual = "median" if unsteady else "rmse"
+    measure = widgets.select("Measure", f"{_KEY}.measure", usual, _MEASURE_HELP, measures, width=280)
+    show.chart(plots.error_against_size(rows, measure, against), "study error")
     show.caption(f"{about}  \n{_ERRORS}")
-    rows = estimators(rows).sort_values("units", kind="stable")
-    titles = {"mean": "Mean", "bias": "Bias", "mse": "MSE", "rmse": "RMSE", "rab": "RAB"}
+    rows, shown = _along(estimators(rows), against)
+    titles = {"median": "Median"} if unsteady else {}
+    titles |= {"mean": "Mean", "median": "Median", "bias": "Bias", "mse": "MSE", "rmse": "RMSE", "rab": "RAB"}
     titles |= {"risk": "Posterior risk"} if rows["risk"].notna().any() else {}
-    shown = {"Units": rows["units"].tolist(), "Estimator": rows["estimator"].tolist()}
+    shown |= {"Estimator": rows["estimator"].tolist()}
     show.table(pd.DataFrame(shown | _columns(rows, titles, ["failed"])), "study estimates", download=False)
+    if unsteady:
+        show.caption(_UNSTEADY)
     if every_design["series"].nunique() > 1:
         st.subheader("The designs side by side", anchor=False)
         estimator = _pick("Estimator", "estimator", every_design["estimator"], "The estimator whose errors are drawn.")
-        show.chart(
-            plots.designs_against_size(every_design[every_design["estimator"] == estimator], measure), "study designs"
-        )
+        drawn = every_design[every_design["estimator"] == estimator]
+        if drawn["series"].nunique() > _MOST_LINES:
+            drawn = drawn[drawn["scenario"] == rows["scenario"].iloc[0]]
+        show.chart(plots.designs_against_size(drawn, measure, against), "study designs")

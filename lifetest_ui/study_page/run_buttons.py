@@ -8,7 +8,7 @@ import streamlit as st
 
 from lifetest_core.formatting import counted
 from lifetest_core.studies import time_estimate
-from lifetest_core.studies.running import Ledger
+from lifetest_core.studies.running import AFRESH, Ledger
 from lifetest_core.studies.saved_study import digest, to_json
 from lifetest_core.studies.spec import Spec
 from lifetest_ui.drawing import show
@@ -35,7 +35,7 @@ def offer(spec: Spec, title: str, job: Job | None) -> None:
     ledger = job.ledger if job and digest(job.ledger.spec) == digest(spec) else Ledger(spec)
     cells, methods = counted(len(spec.cells), "cell"), counted(len(spec.methods), "method")
     size = f"{methods} on {cells} of {spec.replicates:,} simulated tests"
-    resuming, left = bool(ledger.entries), time_estimate.duration(seconds * (1 - ledger.share_done))
+    resuming, left = ledger.share_left < 1, time_estimate.duration(seconds * ledger.share_left)
     with st.container(horizontal=True, vertical_alignment="center"):
         if ledger.is_complete:
             show.text(f"Finished: {size}.")
@@ -76,6 +76,8 @@ def offer(spec: Spec, title: str, job: Job | None) -> None:
         if job and job.ledger is ledger:
             with st.popover("Delete", type="tertiary", icon=":material/delete:"):
                 st.button("Delete for good", "study delete", "Remove this study and its results.", jobs.discard)
+    if job and job.ledger.must_start_afresh:
+        show.notes([AFRESH])
     if seconds > _LONG_SECONDS and not ledger.is_complete:
         show.caption(
             "A study on this page stops an hour after you close Lifetest's last tab, or sooner if another is waiting. "
