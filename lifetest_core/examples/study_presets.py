@@ -35,7 +35,7 @@ Pair = tuple[int, int]
 
 @dataclass(frozen=True)
 class StudyPreset:
-    """`unknown` names the settings that are ours for want of the paper's. The first cell is the smallest design."""
+    """`unknown` names the settings that are ours for want of the paper's."""
 
     title: str
     note: str

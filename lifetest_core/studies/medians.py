@@ -27,12 +27,12 @@ def summary(values: np.ndarray) -> np.ndarray:
     for index in np.ndindex(values.shape[:-1]):
         if not (count := len(own := np.sort(values[index][~np.isnan(values[index])]))):
             continue
-        # The rank of the true median is binomial, so these two hold it as do two standard errors each way.
-        reach = np.sqrt(count)
+        # The rank of the true median is binomial, and the values nearby say how much one rank is worth.
+        reach = min(count ** (2 / 3), (count - 1) / 2)
         low, high = np.interp(np.array([-reach, reach]) + (count - 1) / 2, np.arange(count), own)
         sizes = np.sort(np.abs(own[np.isfinite(own)]))
         trimmed = sizes[: -int(_few(len(sizes)))].mean() if len(sizes) >= _FEWEST_JUDGED else np.nan
-        found[index] = np.median(own), (high - low) / 4 if count > 1 else np.nan, trimmed
+        found[index] = np.median(own), (high - low) / reach * np.sqrt(count) / 4 if count > 1 else np.nan, trimmed
     return found
 
 

@@ -61,15 +61,17 @@ class Prediction(NamedTuple):
         self, space: ParameterSpace, draws: np.ndarray, weights: np.ndarray, chances: np.ndarray
     ) -> np.ndarray:
         """Of the predictive distribution, as (chances, tests), from working draws as (tests, draws, parameters)."""
-        kept, typical = [], []
-        for own, own_weights in zip(draws, np.broadcast_to(weights, draws.shape[:2]), strict=True):
-            medians = np.broadcast_to(self._life(space, own).log_time(self._hazard(0.5)), len(own))
-            order = np.argsort(medians)  # thinned in this order, a few draws tell nearly as much as all
-            chosen = order[thinned(own_weights[order], _MOST_DRAWS)]
-            kept.append(own[chosen])
-            typical.append(medians[chosen[len(chosen) // 2]])
-        start = np.clip(np.nan_to_num(typical), -_LARGEST_LOG, _LARGEST_LOG)
-        return np.array([self._solved(space, np.array(kept), start, chance) for chance in chances])
+        weights, found = np.broadcast_to(weights, draws.shape[:2]), []
+        central = self._life(space, np.vecdot(draws, weights[..., None], axis=1))
+        for chance in chances:
+            start = np.broadcast_to(central.log_time(self._hazard(chance)), len(draws))
+            start, kept = np.clip(np.nan_to_num(start), -_LARGEST_LOG, _LARGEST_LOG), []
+            for own, own_weights, time in zip(draws, weights, np.exp(start), strict=True):
+                # Thinned in this order, a few draws tell nearly as much as all.
+                order = np.argsort(self._life(space, own).cumulative(time))
+                kept.append(own[order[thinned(own_weights[order], _MOST_DRAWS)]])
+            found.append(self._solved(space, np.array(kept), start, chance))
+        return np.array(found)
 
     def _solved(self, space: ParameterSpace, draws: np.ndarray, start: np.ndarray, chance: float) -> np.ndarray:
         """By secant steps in ln time on the normal quantile of the chance, which is nearly a straight line."""

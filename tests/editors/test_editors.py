@@ -52,7 +52,7 @@ def test_every_scheme_can_be_chosen_and_then_stays_put():
     visitor = visitor_of(trial_page).set("Stress model", "ConstantStress").set("Units", 44)
     for name, kind in SCHEMES.items():
         trial = trial_of(visitor.set("Censoring scheme", name))
-        assert isinstance(trial.plan if name == "JointTypeII" else trial.plan["use"], kind)
+        assert isinstance(trial.plan if name.startswith("Joint") else trial.plan["use"], kind)
         assert lt.simulate(*trial).units == 88
         assert trial_of(visitor.run()) == trial
 

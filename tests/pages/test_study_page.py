@@ -1,10 +1,11 @@
 """The Study page: its numbers are the library's, and a run survives whatever the visitor does meanwhile."""
 
+import json
 import shutil
 import threading
 
 import pytest
-from page_support import AWKWARD_NAMES, Visitor
+from page_support import AWKWARD_NAMES, ROOT, Visitor
 
 import lifetest_core as lt
 from lifetest_core import examples, progress
@@ -189,3 +190,70 @@ def test_a_study_without_estimates_shows_no_result(visitor):
     finish(visitor)
     assert "No simulated test gave an estimate of shape." in visitor.text
     assert not visitor.tables and not visitor.app.get("plotly_chart")
+
+
+def opened(visitor, spec):
+    visitor.app.session_state["study file"] = "mine.json", to_json(spec).encode()
+    return visitor.set("Study", "saved")
+
+
+def test_chosen_cells_of_a_paper_are_drawn_against_r_and_stand_beside_its_figures(visitor):
+    visitor.set("Study", "published").set("Cells to run", [26, 28]).set("Methods", ["wald"]).set(REPLICATES, 50)
+    assert set(finish(visitor).study.table["cell"]) == {26, 28}
+    assert visitor.tables[0]["Failures wanted"].tolist() == ["32", "64"]
+    assert "mean: 6 of 6 printed figures" in visitor.text and visitor.tables[1]["Printed"][0] == "2.664"
+    again = returning(visitor)
+    assert "Finished:" in again.text and "mean: 6 of 6 printed figures" in again.text
+
+
+def test_what_a_paper_leaves_unknown_is_marked_and_its_priors_carry_their_warning(visitor):
+    visitor.set("Study", "published").set("Published study", "system_e")
+    assert "Unknown, and so chosen by us" in visitor.text and "far from its true values" in visitor.warnings[0]
+
+
+def test_gibbs_that_mixes_badly_is_named_and_the_default_sampler_offered(visitor):
+    visitor.set(REPLICATES, 3).set("Further sample sizes", "").set("Methods", ["gibbs"]).set("Posterior draws", 200)
+    finish(visitor.set("Bayes predictions", ["A failure of my choice"]))
+    assert "Gibbs mixes badly" in visitor.warnings[0]
+    assert "prediction intervals hold it" in visitor.set("Results for", "Failure 1 of 10 new units").text
+    assert visitor.click("Use MCMC instead").widget("Methods").value == ["mcmc"]
+    spec = finish(visitor).ledger.spec
+    assert (spec.methods, spec.predictions, spec.replicates) == (("mcmc",), ((1, 10, None),), 3)
+    assert not visitor.widgets("Use MCMC instead")
+
+
+def test_a_length_that_a_few_replicates_make_is_flagged_after_the_median(visitor):
+    model, truth = lt.Model("burr12", lt.StepStress(0.1959)), {"alpha": 2.5, "beta": 2.5, "factor": 2.5}
+    finish(opened(visitor, Spec(grid(model, truth, lt.schemes.TypeI(30, 1)), ["log_wald"], ["beta"], 200)))
+    table = visitor.tables[0]
+    assert list(table).index("Median length") < list(table).index("Mean length") and "†" in table["Mean length"][0]
+
+
+@pytest.mark.parametrize(
+    ("family", "truth"),
+    [
+        (lt.Modes("exponential"), {"scale[a]": 2, "scale[b]": 1}),
+        (lt.Mixture(["weibull"] * 2), {"shape": 5, "scale[1]": 0.3, "scale[2]": 1.2, "share[1]": 0.4}),
+        (lt.Defective("weibull"), {"shape": 2, "scale": 0.5, "share": 0.3}),
+        (lt.Threshold("weibull"), {"shape": 2.5, "scale": 0.7, "threshold": 0.4}),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_a_composite_life(visitor, family, truth):
+    name, spec = list(truth)[-1], Spec(grid(lt.Model(family), truth, lt.schemes.TypeI(150, 1.4)), replicates=3)
+    opened(visitor, spec).set("What to estimate", [f"target {name}", "reliability"]).set("Methods", ["wald", "lindley"])
+    finish(visitor.set("Priors", ["my own"]))
+    medians = [float(text.split()[0]) for text in visitor.set("Question", "estimates").tables[0]["Median"]]
+    assert medians == pytest.approx([truth[name]] * 2, rel=0.4) and not visitor.errors
+
+
+def test_a_study_with_the_older_calibration_says_that_it_starts_again(visitor):
+    folder = finish(visitor.set(REPLICATES, 2)).folder.path
+    shutil.copytree(ROOT / "tests/studies/files/folder_format_1/calibrated", folder, dirs_exist_ok=True)
+    progress = json.loads((folder / "progress.json").read_text())
+    del progress["cells"]["1"]
+    (folder / "progress.json").write_text(json.dumps(progress))
+    again = returning(visitor)
+    assert "starts again from its first cell" in again.text and "Calibrated (older method)" in again.text
+    finish(again)
+    assert "older method" not in again.text and "earlier Lifetest" not in again.text

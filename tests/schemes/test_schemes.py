@@ -122,7 +122,8 @@ def stand_tests(scheme):
 
 
 def test_no_scheme_is_left_out():
-    assert {type(scheme).__name__ for scheme in [*ONE_ARM, JOINT]} == set(schemes.__all__) - {"removal_pattern"}
+    elsewhere = {"GeneralizedProgressiveHybrid", "BinomialRemovals", "FirstFailure", "JointProgressive"}
+    assert {type(one).__name__ for one in [*ONE_ARM, JOINT]} | elsewhere == set(schemes.__all__) - {"removal_pattern"}
 
 
 @pytest.mark.parametrize("scheme", ONE_ARM, **titled)

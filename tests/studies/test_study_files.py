@@ -34,6 +34,10 @@ def test_every_format_has_a_file_that_still_opens():
     assert spec.cells[0].plan == {60.0: lt.schemes.TypeII(10, 8), 90.0: lt.schemes.PeriodicInspection(10, [0.5, 1])}
     assert spec.priors == {"firm": {"shape": lt.priors.Gamma(4, 2)}}
     assert (spec.targets, spec.losses) == (("shape", lt.Quantile(0.1)), (lt.losses.Linex(1),))
+    spec = from_json((HERE / "files/study_format_2.json").read_text())
+    assert (spec.methods, spec.predictions, spec.numbers) == (("spacings", "mcmc"), ((2, 10, None),), [7])
+    assert spec.cells[0].plan == lt.schemes.FirstFailure("2, 0*3", 3)
+    assert spec.priors_of(spec.cells[0]) == {"own": {"shape": lt.priors.Gamma(4, 2)}}
 
 
 @pytest.mark.parametrize(

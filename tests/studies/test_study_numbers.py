@@ -10,7 +10,8 @@ from lifetest_core.data.batch import data_of
 from lifetest_core.studies.cells import Cell
 from lifetest_core.studies.chunks import outcomes, simulated
 from lifetest_core.studies.effective_draws import effective_draws
-from lifetest_core.studies.outcomes import Outcome, summed
+from lifetest_core.studies.medians import summary
+from lifetest_core.studies.outcomes import Outcome, each_replicate, summed
 from lifetest_core.studies.spec import Spec
 from lifetest_core.studies.table import figures
 
@@ -105,12 +106,14 @@ def test_a_study_without_any_estimate_has_no_figures():
 def test_sums_give_what_numpy_gives_from_the_replicates():
     estimate = np.array([1.0, 2.5, np.nan, 4.0, 1.5, np.inf, -1.0])
     lower, upper = np.array([[0, 1], [2.2, 3], [0, 9], [1, np.inf], [np.nan, np.nan], [0, 9], [-2, 3]]).T
-    sums = summed(Outcome(estimate, lower, upper), 2.0, (0, np.inf))
-    found = {name: value[0] for name, value in figures(np.array([sums]), np.array([2.0]), 7, np.array([True])).items()}
+    outcome = Outcome(estimate, lower, upper)
+    sums, medians = np.array([summed(outcome, 2.0, (0, np.inf))]), summary(each_replicate(outcome, 2.0, 7)[None])
+    found = {name: value[0] for name, value in figures(sums, medians, np.array([2.0]), 7, np.array([True])).items()}
     kept, lengths = estimate[np.isfinite(estimate)], [1, 0.8, 5]
     expected = {"mean": kept.mean(), "mean_se": stats.sem(kept), "rab": abs(kept.mean() - 2) / 2}
     expected |= {"mse": ((kept - 2) ** 2).mean(), "mse_se": stats.sem((kept - 2) ** 2)}
     expected |= {"length": np.mean(lengths), "length_se": stats.sem(lengths), "coverage": 0.5, "too_low": 0.25}
+    expected |= {"median": 1.5, "median_length": 3, "mean_lower": 0.2 / 3, "mean_upper": 7 / 3}
     expected |= {"failed": 2, "no_interval": 1, "unbounded": 1, "doubtful": 1}
     assert {name: found[name] for name in expected} == pytest.approx(expected)
 

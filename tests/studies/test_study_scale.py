@@ -95,7 +95,7 @@ def test_a_stop_keeps_the_finished_cells_and_the_rest_can_follow(expected):
 def test_the_command_resumes_after_a_kill(expected, saved, tmp_path, capsys):
     # The process kills itself just after its first save, so the test does not depend on timing.
     script = (
-        "import os, sys; from lifetest_core.report.study_folder import StudyFolder as F; save = F.save_progress\n"
+        "import os, sys; from lifetest_core.studies.resumable_folder import StudyFolder as F; save = F.save_progress\n"
         "import multiprocessing as m\n"
         "def die(self): save(self); print(*[p.pid for p in m.active_children()], flush=True); os.kill(os.getpid(), 9)\n"
         "F.save_progress = die; from lifetest_ui.cli import main; main(sys.argv[1:])"

@@ -29,7 +29,7 @@ LAST_HAZARD = 36.0  # beyond it, no unit of a million is left
 _DEVIATIONS = np.array([-6.0, -3, -1, 1, 3, 6])
 _MOST_BENDS = 5
 BY_SIMULATION = BinomialRemovals | JointProgressive
-_SIMULATED_UNITS, _FEWEST_TESTS, _MOST_TESTS = 200_000, 50, 4_000
+_SIMULATED_LIVES, _FEWEST_TESTS, _MOST_TESTS = 200_000, 50, 20_000
 _TESTS_FOR_THE_STOP = 1_000
 
 
@@ -191,7 +191,8 @@ class _Simulated(AtRisk):
 
     def __init__(self, scheme: Scheme, lives: Sequence[Life]) -> None:
         self.lives = lives
-        self.tests = min(max(_SIMULATED_UNITS // sum(scheme.sizes), _FEWEST_TESTS), _MOST_TESTS)
+        drawn = scheme.m if isinstance(scheme, BinomialRemovals) else sum(scheme.sizes)
+        self.tests = min(max(_SIMULATED_LIVES // drawn, _FEWEST_TESTS), _MOST_TESTS)
         self.rows = [cast(Points, own[0]) for own in scheme.simulate(lives, self.tests, np.random.default_rng(0))]
 
     def at_risk(self, arm: int, t: np.ndarray) -> np.ndarray:
