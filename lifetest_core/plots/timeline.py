@@ -18,6 +18,7 @@ from lifetest_core.schemes.plans import arm_label, rows_by_arm
 _MOST_INTERVALS = 40
 _MOST_NUMBERED = 12
 _LOG_AXIS_RATIO = 30
+_FOUND = "Failed within this interval"
 _MARKS = {
     "Failed": ("x-thin", 0.13),
     "Removed while running": ("triangle-up-open", -0.13),
@@ -71,7 +72,7 @@ def _lane(data: LifeData, rows: np.ndarray, lane: int, origin: float, most: int)
     kinds = dict(zip(_MARKS, (data.exact[rows], removed, data.survived[rows] & ~removed), strict=True))
     traces = [_line("", [origin, end], [lane, lane], style.faded(colour, 0.45), width=1.5)]
     if (found := rows[data.inspected[rows]]).size:
-        traces.append(_intervals(data, found, lane, origin))
+        traces += _intervals(data, found, lane, origin)
     for name, chosen in kinds.items():
         if chosen.any():
             traces.append(_events(name, data.lower[rows[chosen]], data.count[rows[chosen]], lane, most))
@@ -100,23 +101,31 @@ def _events(name: str, times: np.ndarray, counts: np.ndarray, lane: int, most: i
     }
 
 
-def _intervals(data: LifeData, rows: np.ndarray, lane: int, origin: float) -> dict[str, Any]:
+def _intervals(data: LifeData, rows: np.ndarray, lane: int, origin: float) -> list[dict[str, Any]]:
     bounds, index = np.unique(data.upper[rows] + 1j * data.lower[rows], return_inverse=True)
     kept = style.thinned(len(bounds), _MOST_INTERVALS)
     lower, upper, counts = bounds.imag[kept], bounds.real[kept], np.bincount(index, data.count[rows])[kept]
     x = np.column_stack([np.maximum(lower, origin), upper, np.full(len(kept), np.nan)]).ravel()
     y = np.repeat(lane - np.linspace(0.06, 0.44, len(kept)), 3)
-    return _trace("Failed within this interval", x, y) | {
-        "mode": "lines+markers+text" if len(kept) <= _MOST_NUMBERED else "lines+markers",
-        "text": [text for count in counts for text in ("", f" {count:,.0f}", "")],
+    # The counts have a trace of their own, since Plotly drops some of the labels along a line with gaps.
+    numbers = _trace("", upper, y[::3]) | {
+        "legendgroup": _FOUND,
+        "mode": "text",
+        "text": [f"\u00a0{count:,.0f}" for count in counts],
         "textposition": "middle right",
         "textfont": {"size": 10},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
+    bars = _trace(_FOUND, x, y) | {
+        "mode": "lines+markers",
         "cliponaxis": False,
         "line": {"color": style.colour(lane), "width": 2},
         "marker": {"symbol": "line-ns", "size": 5, "line": {"color": style.colour(lane), "width": 2}},
         "customdata": np.repeat(np.column_stack([counts, lower, upper]), 3, axis=0),
         "hovertemplate": "Failed: %{customdata[0]:,} between %{customdata[1]} and %{customdata[2]}<extra></extra>",
     }
+    return [bars, numbers] if len(kept) <= _MOST_NUMBERED else [bars]
 
 
 def _stress_changes(model: Model | None, lanes: int) -> list[dict[str, Any]]:

@@ -28,7 +28,7 @@ def summary(values: np.ndarray) -> np.ndarray:
         if not (count := len(own := np.sort(values[index][~np.isnan(values[index])]))):
             continue
         # The rank of the true median is binomial, and the values nearby say how much one rank is worth.
-        reach = min(count ** (2 / 3), (count - 1) / 2)
+        reach = min(count ** (2 / 3), count / 8)
         low, high = np.interp(np.array([-reach, reach]) + (count - 1) / 2, np.arange(count), own)
         sizes = np.sort(np.abs(own[np.isfinite(own)]))
         trimmed = sizes[: -int(_few(len(sizes)))].mean() if len(sizes) >= _FEWEST_JUDGED else np.nan

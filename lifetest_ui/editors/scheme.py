@@ -21,7 +21,7 @@ _TIMES = {
     "after": ("No removals after", "After this time no unit is removed until the last failure.", 0.6),
 }
 _TYPED = "typed"
-_USUAL_SET, _LARGEST_SET = 2, 100
+_USUAL_SET, _LARGEST_SET = 2, 30
 _M_HELP = "The number of failures that the test runs for. All other units are removed."
 
 

@@ -138,7 +138,7 @@ def _intervals(rows: pd.DataFrame, level: float, against: str, about: str) -> No
         f"{share}\u00a0±\u00a0{100 * error:.1f}" if share != "–" else share
         for share, error in zip(_shares(rows["coverage"]), rows["coverage_se"], strict=True)
     ]
-    shown |= {"Interval": rows["interval"].tolist(), "Coverage": coverage}
+    shown = {"Cell": rows["cell"].tolist()} | shown | {"Interval": rows["interval"].tolist(), "Coverage": coverage}
     shown |= {"Wholly too low": _shares(rows["too_low"]), "Wholly too high": _shares(rows["too_high"])}
     titles = {"median_length": "Median length"} if unsteady else {}
     titles |= {"length": "Mean length"} | ({} if unsteady else {"mean_lower": "Mean lower", "mean_upper": "Mean upper"})
@@ -158,7 +158,7 @@ def _estimates(rows: pd.DataFrame, every_design: pd.DataFrame, against: str, abo
     titles = {"median": "Median"} if unsteady else {}
     titles |= {"mean": "Mean", "median": "Median", "bias": "Bias", "mse": "MSE", "rmse": "RMSE", "rab": "RAB"}
     titles |= {"risk": "Posterior risk"} if rows["risk"].notna().any() else {}
-    shown |= {"Estimator": rows["estimator"].tolist()}
+    shown = {"Cell": rows["cell"].tolist()} | shown | {"Estimator": rows["estimator"].tolist()}
     show.table(pd.DataFrame(shown | _columns(rows, titles, ["failed"])), "study estimates", download=False)
     if unsteady:
         show.caption(_UNSTEADY)

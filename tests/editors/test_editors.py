@@ -158,3 +158,14 @@ def test_a_bug_is_logged_and_the_visitor_sees_only_an_apology(caplog):
     with pytest.raises(AssertionError, match="apologised"):
         visitor.run()
     assert visitor.errors == [APOLOGY] and "secret detail" in caplog.text
+
+
+def test_sets_and_joint_removals_can_be_edited():
+    visitor = visitor_of(trial_page).set("Censoring scheme", "FirstFailure").set("Units in a set", 4).set("Sets", 20)
+    plan = trial_of(visitor.set("Failures wanted, m", 10).set("Removals", "first")).plan
+    assert plan == lt.schemes.FirstFailure("10, 0*9", 4)
+    visitor.set("Stress model", "Groups").set("Censoring scheme", "JointProgressive")
+    visitor.set("Units of A", 5).set("Units of B", 7).set("Removals", "typed")
+    assert "make 6 units, not 12" in visitor.set("Removed at each failure", "1*3").errors[0]
+    plan = trial_of(visitor.set("Removed at each failure", "1*6")).plan
+    assert plan == lt.schemes.JointProgressive({"A": 5, "B": 7}, "1*6")
