@@ -62,7 +62,7 @@ class Prediction(NamedTuple):
     ) -> np.ndarray:
         """Of the predictive distribution, as (chances, tests), from working draws as (tests, draws, parameters)."""
         weights, found = np.broadcast_to(weights, draws.shape[:2]), []
-        central = self._life(space, np.vecdot(draws, weights[..., None], axis=1))
+        central = self._life(space, (draws * weights[..., None]).sum(axis=1))
         for chance in chances:
             start = np.broadcast_to(central.log_time(self._hazard(chance)), len(draws))
             start, kept = np.clip(np.nan_to_num(start), -_LARGEST_LOG, _LARGEST_LOG), []

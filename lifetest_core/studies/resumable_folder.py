@@ -61,7 +61,9 @@ class StudyFolder:
             raise DataError(f"{path} is a file. Name a folder for the results.")
         if (path / SPEC).exists():
             if digest(read_spec(path / SPEC)) != self._digest:
-                raise DataError(f"{path} holds a different study. Choose another folder.")
+                raise DataError(
+                    f"{path} holds a different study. Choose another folder, or run its own {SPEC} to go on with it."
+                )
         elif taken := [name for name in (PROGRESS, CSV, LATEX) if (path / name).exists()]:
             raise DataError(f"{path} has a {taken[0]} but no {SPEC}, so it is not a study's folder. Choose another.")
         else:
