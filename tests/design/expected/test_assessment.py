@@ -79,7 +79,7 @@ def test_a_test_that_cannot_settle_the_parameters_has_no_precision(model, truth,
 
 def test_the_manual_gives_what_it_says():
     """A line that ends in a comment with a value must have that value, to the digits shown."""
-    manual, names, checked = (Path(__file__).parents[2] / "docs" / "design.md").read_text(), {}, 0
+    manual, names, checked = (Path(__file__).parents[3] / "docs" / "design.md").read_text(), {}, 0
     for block in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
         exec(block, names)
         for code, whole, decimals in re.findall(r"^(\S.*?)  +# (\d+)(?:\.(\d+))?\b", block, re.MULTILINE):

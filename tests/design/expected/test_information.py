@@ -11,6 +11,7 @@ from lifetest_core.design.expected import progressive_failures
 from lifetest_core.design.expected.expectations import expectations
 from lifetest_core.design.planned_test import PlannedTest
 from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.schemes.simulation import Experiment
 
 EXPONENTIAL, WEIBULL = lt.Model("exponential"), lt.Model("weibull")
@@ -130,7 +131,7 @@ SIMULATED = [
 def test_against_the_mean_of_many_simulated_tests(family, stress, values, plan):
     model, tests = lt.Model(family, stress), 20_000
     groups = tuple(plan.n) if isinstance(plan, schemes.JointTypeII) else ("use", "accelerated")
-    names = lt.models.space.ParameterSpace(model, groups, ["heat"]).free
+    names = ParameterSpace(model, groups, ["heat"]).free
     truth = dict(zip(names, values, strict=True))
     found, experiment = expected(model, truth, plan), Experiment.of(model, truth, plan)
     by_arm = experiment.run_by_arm(tests, np.random.default_rng(1))
