@@ -2,13 +2,17 @@
 PYTHON ?= python3
 ARGS ?=
 
-.PHONY: run test check bench
+.PHONY: run test quick check bench
 
 run: .venv/.has-app
 	.venv/bin/python -m lifetest_ui.cli $(ARGS)
 
 test: .venv/.has-dev
 	.venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+# The engine and the reader, without the pages, the browser and the long conformance runs.
+quick: .venv/.has-dev
+	.venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 -m "not slow" $(ARGS)
 
 check: .venv/.has-dev
 	.venv/bin/python -m ruff check .

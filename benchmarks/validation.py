@@ -1,10 +1,10 @@
 """The tables of docs/validation.md: published figures beside ours, and the coverage of every interval method.
 
-`python -m benchmarks.validation` prints them all. `few`, `published A` or `coverage A` (A to E) prints one.
+`python -m benchmarks.validation` prints them all. `few`, `intervals` or `published` prints one.
 """
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from benchmarks._measuring import markdown
 from lifetest_core import examples
 from lifetest_core.examples.study_presets import STUDY_PRESETS
 from lifetest_core.inference.intervals.methods import METHODS
-from lifetest_core.schemes.plans import describe
+from lifetest_core.studies.cells import Cell, grid
 from lifetest_core.studies.result import study_of
 from lifetest_core.studies.running import Ledger, run
 from lifetest_core.studies.spec import Spec
@@ -30,9 +30,9 @@ def preset(system: str) -> Spec:
     return STUDY_PRESETS[f"system_{system.lower()}"].spec()
 
 
-def simulated(system: str, place: int, plan: Any = None) -> Any:
+def simulated(system: str, place: int, plan: Any = None, **truth: float) -> Any:
     cell = preset(system).cells[place]
-    return lt.study(cell.model, cell.truth, plan or cell.plan, replicates=REPLICATES, seed=1).table
+    return lt.study(cell.model, {**cell.truth, **truth}, plan or cell.plan, replicates=REPLICATES, seed=1).table
 
 
 def beside(what: str, published: Sequence[float], table: Any, column: str) -> Line:
@@ -60,8 +60,8 @@ def exactly(what: str, published: str, *ours: float) -> Line:
 
 def system_a() -> Iterator[Line]:
     rows = {
-        1: ([2.6643, 1.1117, 1.5599], [0.1618, 0.0547, 0.0390], [1.4412, 0.9885, 0.9738]),
-        4: ([2.6623, 1.0314, 1.5479], [0.0987, 0.0380, 0.0476], [1.1903, 0.7283, 0.8825]),
+        25: ([2.6643, 1.1117, 1.5599], [0.1618, 0.0547, 0.0390], [1.4412, 0.9885, 0.9738]),
+        27: ([2.6623, 1.0314, 1.5479], [0.0987, 0.0380, 0.0476], [1.1903, 0.7283, 0.8825]),
     }
     for (place, figures), name in zip(rows.items(), ("Case 1, r = 16", "Case 2, r = 32"), strict=True):
         table = simulated("A", place)
@@ -69,32 +69,32 @@ def system_a() -> Iterator[Line]:
             ("mean", "mse", "length"), ("mean", "MSE", "Wald length"), figures, strict=True
         ):
             yield beside(f"{name}: {title}", published, table, column)
-    plan: Any = preset("A").cells[1].plan
-    every_case = simulated("A", 1, {group: scheme.any_case() for group, scheme in plan.items()})
+    plan: Any = preset("A").cells[25].plan
+    every_case = simulated("A", 25, {group: scheme.any_case() for group, scheme in plan.items()})
     yield beside("Case 1, r = 16: mean, if tests of every case are kept", rows[1][0], every_case, "mean")
 
 
 def system_b() -> Iterator[Line]:
     poison = examples.load("poison")
     alpha, beta = lt.fit(poison.data, poison.model).estimates.values()
-    yield exactly("Poison data: alpha, beta", "2.3433, 4.9231", alpha, beta)
     times = np.repeat(poison.data.upper, poison.data.count.astype(int))
     test = stats.kstest(times, stats.burr12(alpha, beta).cdf, method="asymp")
     yield exactly("Kolmogorov-Smirnov distance, asymptotic p", "0.1440, 0.2724", test.statistic, test.pvalue)
 
 
 def system_c() -> Iterator[Line]:
-    figures = beside("n = 100, m = 60, removals first: MSE of ML", [0.197, 0.560, 0.291], simulated("C", 2), "mse")
-    yield (*figures[:3], "cannot be told: the true values differ")
+    yield beside("n = 100, m = 60, removals first: MSE of ML", [0.197, 0.560, 0.291], simulated("C", 8), "mse")
 
 
 def system_d() -> Iterator[Line]:
-    table, name = simulated("D", 2), "n = 70, m = 49, removals first"
+    table, name = simulated("D", 17), "n = 70, m = 49, removals first"
     yield beside(f"{name}: mean", [0.485, 1.584, 1.228], table, "mean")
     yield beside(f"{name}: Wald length", [0.677, 1.482, 0.979], table, "length")
     yield beside(f'{name}: its "MSE", as MSE', [0.172, 0.393, 0.257], table, "mse")
     yield beside(f'{name}: its "MSE", as RMSE', [0.172, 0.393, 0.257], table, "rmse")
-    yield beside("n = 20, m = 8, removals first: mean b", [1.11], simulated("D", 0).iloc[1:2], "mean")
+    name, printed = "n = 20, m = 8, removals first: mean", [0.491, 1.113, 1.474]
+    yield beside(name, printed, simulated("D", 0), "mean")
+    yield beside(f"{name}, at b = 0.8", printed, simulated("D", 0, b=0.8), "mean")
 
 
 def system_e() -> Iterator[Line]:
@@ -119,26 +119,42 @@ def published(system: str) -> str:
     return markdown(["Figure", "Published", "Lifetest", "Agrees"], SYSTEMS[system]())
 
 
-def coverage(system: str) -> str:
-    """On the smallest design of the system's study, with the first of its sets of priors."""
-    spec = preset(system)
-    (name, priors), cell = next(iter(spec.priors.items())), spec.cells[0]
-    settings: dict[str, Any] = {"replicates": COVERAGE_REPLICATES, "bootstrap": COVERAGE_RESAMPLES, "draws": 10_000}
-    methods = [*METHODS, "mcmc", "gibbs", "importance"]
-    ledger = Ledger(Spec([cell], methods, seed=1, priors={"": priors}, credible=["equal", "hpd"], **settings))
-    run(ledger)
-    study, lines = study_of(ledger), []
-    table = intervals(study.table)
-    for interval, rows in table.groupby("interval", sort=False):
-        short = rows["coverage"] < 0.95 - 3 * np.sqrt(0.95 * 0.05 / COVERAGE_REPLICATES)
-        shares = [
-            f"**{share:.1%}**" if low else f"{share:.1%}" for share, low in zip(rows["coverage"], short, strict=True)
-        ]
-        lines.append([interval, *shares, (rows["failed"] + rows["no_interval"]).max()])
-    plan = dict.fromkeys(sentence.rpartition(": ")[2] for sentence in describe(cell.plan))
-    about = f"{cell.experiment.units} units in all. {' '.join(plan)} Truth: {cell.scenario}. Priors: {name}."
-    header = ["Interval", *table["target"].unique(), "Tests without one"]
-    return "\n\n".join([about, markdown(header, lines), "\n".join(f"- {note}" for note in study.notes)]).strip()
+def small_designs() -> dict[str, tuple[Cell, str]]:
+    """Each with the name of its priors."""
+    schemes, first_of_d = lt.schemes, preset("D").cells[0]
+    times = {"use": (0.92, 2.27), "accelerated": (0.6, 1.48)}
+    a = {group: schemes.UnifiedHybrid(20, 5, 8, t1, t2, case=1) for group, (t1, t2) in times.items()}
+    b = schemes.ProgressiveHybrid(schemes.removal_pattern(30, 24, "even"), 5.0)
+    e = schemes.JointTypeII({"32 kV": 15, "34 kV": 19}, 20)
+    fluid = {"alpha[32 kV]": 0.4168, "alpha[34 kV]": 0.6295, "beta": 1.8518}
+    designs = {
+        "A": (preset("A").cells[-1].model, preset("A").cells[-1].truth, a, "first set"),
+        "B": (lt.Model("burr12", lt.StepStress(1.23)), {"alpha": 1.4, "beta": 0.9, "factor": 1.6}, b, "vague"),
+        "C": (first_of_d.model, first_of_d.truth, schemes.Progressive("12, 0*17"), "independent"),
+        "D": (first_of_d.model, first_of_d.truth, first_of_d.plan, "independent"),
+        "E": (preset("E").cells[0].model, fluid, e, "gamma"),
+    }
+    return {
+        system: (grid(model, truth, plan)[0], f"System {system.replace('D', 'C')}, {priors}")
+        for system, (model, truth, plan, priors) in designs.items()
+    }
+
+
+def lowest_coverage(system: str) -> dict[str, str]:
+    """For each interval, that of the parameter which it covers least often, on a small design of the system's kind."""
+    cell, name = small_designs()[system]
+    priors = {"": examples.PRIOR_PRESETS[name].for_model(cell.experiment.space)}
+    methods = ["profile", "wald", "log_wald", "percentile", "bootstrap_t", "mcmc"]
+    spec = Spec([cell], methods, replicates=COVERAGE_REPLICATES, bootstrap=COVERAGE_RESAMPLES, seed=1, priors=priors)
+    run(ledger := Ledger(spec))
+    lowest = intervals(study_of(ledger).table).groupby("interval", sort=False)["coverage"].min()
+    floor = 0.95 - 3 * np.sqrt(0.95 * 0.05 / COVERAGE_REPLICATES)
+    return {name: f"**{100 * share:.1f}**" if share < floor else f"{100 * share:.1f}" for name, share in lowest.items()}
+
+
+def other_intervals() -> str:
+    columns = {system: lowest_coverage(system) for system in SYSTEMS}
+    return markdown(["Interval", *columns], ([name, *(own[name] for own in columns.values())] for name in columns["A"]))
 
 
 def few_failures() -> str:
@@ -150,27 +166,19 @@ def few_failures() -> str:
     return markdown(["Interval", *table["target"].unique()], lines)
 
 
-PARTS = {"published": published, "coverage": coverage}
+def all_published() -> str:
+    return "\n\n".join(f"### {system}\n\n{published(system)}" for system in SYSTEMS)
 
 
-def report(parts: Iterable[str], systems: Sequence[str]) -> None:
-    for part in parts:
-        for system in systems:
-            print(f"### System {system}: {part}\n\n{PARTS[part](system)}\n", flush=True)
+TABLES = {"few": few_failures, "intervals": other_intervals, "published": all_published}
 
 
-def main() -> None:
-    print(f"### Five failures\n\n{few_failures()}\n", flush=True)
-    report(PARTS, list(SYSTEMS))
+def main(*names: str) -> None:
+    if not set(names) <= set(TABLES):
+        sys.exit(__doc__)
+    for name in names or TABLES:
+        print(f"{TABLES[name]()}\n", flush=True)
 
 
 if __name__ == "__main__":
-    asked, chosen = sys.argv[1:2], sys.argv[2:]
-    if not asked:
-        main()
-    elif asked == ["few"]:
-        print(few_failures())
-    elif asked[0] in PARTS and {*chosen} <= {*SYSTEMS}:
-        report(asked, chosen or list(SYSTEMS))
-    else:
-        sys.exit(__doc__)
+    main(*sys.argv[1:])

@@ -19,6 +19,7 @@ from lifetest_core.inference.model_checks.model_ranking import compare
 from lifetest_core.inference.model_checks.population_tests import population_tests
 from lifetest_core.inference.model_checks.ratio_tests import likelihood_ratio_tests
 from lifetest_core.inference.rank_regression import rank_regression
+from lifetest_core.inference.spacings import spacings
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.model import Model
 from lifetest_core.models.populations import Defective, Mixture, Modes, Threshold
@@ -75,6 +76,7 @@ __all__ = [
     "recorded_under",
     "schemes",
     "simulate",
+    "spacings",
     "study",
     "warranty",
     "weibayes",

@@ -22,7 +22,7 @@ from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.saving.model_encoding import encoded
-from lifetest_ui.cli import model_options, read_options
+from lifetest_ui.cli import model_options, plan_options, read_options
 from lifetest_ui.visitor.cache import Cache, key_of
 
 
@@ -45,13 +45,14 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     results.add_argument("--b-life", type=float, action="append", metavar="PERCENT", help=help)
     help = "the reliability at this time; may be repeated"
     results.add_argument("--reliability", type=float, action="append", default=[], metavar="TIME", help=help)
+    plan_options.add_to(parser)
     read_options.add_to(parser)
     return parser
 
 
 def run(args: argparse.Namespace) -> None:
     tails(args.level, "both")
-    data = read_options.data_of(args)
+    data = plan_options.planned(read_options.data_of(args), args)
     fit = lt.fit(data, model_options.model_of(args, data))
     space = ParameterSpace.of(fit.model, data)
     notes = [*data.notes, *use_level_notes(data, space)]

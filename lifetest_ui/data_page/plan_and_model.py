@@ -15,7 +15,6 @@ from lifetest_core.models.model import Model
 from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.results.shared_results import open_stresses
 from lifetest_core.schemes.plans import stations
-from lifetest_core.schemes.progressive import Removing
 from lifetest_ui.drawing import show
 from lifetest_ui.editors import Scope, model_input, plan_input, starts_for, stress_questions, widgets
 from lifetest_ui.visitor import compute, state
@@ -54,7 +53,7 @@ def declare_test() -> None:
     except DataError as error:
         raise DataError(f"{error} Until this is mended, the plan stays as it was.") from None
     analysis = state.update(plan=plan, plan_use=use)
-    if use == "censor" and any(isinstance(station.scheme, Removing) for station in stations(plan)):
+    if use == "censor" and any(station.scheme.removes_at_random for station in stations(plan)):
         help = "Units are removed at random. The same seed removes the same ones."
         seed = widgets.whole_input("Seed for the removals", "data.censor_seed", analysis.censor_seed, help, 0, MAX_SEED)
         analysis = state.update(censor_seed=seed)

@@ -18,6 +18,7 @@ from lifetest_core.design.planned_test import (
     apportioned,
     arm_name,
     fewest_per_arm,
+    regrouped,
     schemes_of,
     sizes_of,
     step_starts,
@@ -30,7 +31,8 @@ from lifetest_core.input_limits import MAX_PLANNED_UNITS
 from lifetest_core.models.model import Model
 from lifetest_core.models.populations import Defective
 from lifetest_core.models.stress_models import ConstantStress, StepStress
-from lifetest_core.schemes import JointTypeII, TypeI
+from lifetest_core.schemes import TypeI
+from lifetest_core.schemes.joint import Joint
 from lifetest_ui.design_page import first_design, kept_designs
 from lifetest_ui.drawing import show
 from lifetest_ui.editors import (
@@ -179,11 +181,11 @@ def _carried_over(
 ) -> PlannedTest:
     """The plan of `old` for these arms. A level that has moved keeps its scheme; a joint scheme needs two arms."""
     schemes = list(schemes_of(old).values())
-    if isinstance(old.plan, JointTypeII):
+    if isinstance(old.plan, Joint):
         if len(arms) > 1:
             weights = old.plan.sizes if len(arms) == len(schemes) else [1] * len(arms)
             sizes = dict(zip(arms, apportioned(units_of(old), weights), strict=True))
-            return PlannedTest(model, truth, JointTypeII(sizes, old.plan.r))
+            return PlannedTest(model, truth, regrouped(old.plan, sizes))
         schemes = [TypeI(units_of(old), widgets.rounded(_LONGER_THAN_MEDIAN * scope.time_scale))]
     return PlannedTest(model, truth, {arm: schemes[min(index, len(schemes) - 1)] for index, arm in enumerate(arms)})
 

@@ -16,7 +16,7 @@ from lifetest_core.errors import NoEstimateError
 from lifetest_core.formatting import counted, figure, percent, with_unit
 from lifetest_core.models.stress_models import Groups
 from lifetest_core.models.targets import Quantile
-from lifetest_core.schemes import JointTypeII
+from lifetest_core.schemes.joint import Joint
 from lifetest_core.schemes.simulation import simulate
 from lifetest_ui.design_page import kept_designs
 from lifetest_ui.design_page.kept_designs import Brief
@@ -99,7 +99,7 @@ def _simulated(brief: Brief) -> Analysis:
     """Each press gives another test. The design itself stays in the settings."""
     kept_designs.keep(sent=(seed := int(kept_designs.number("sent", 0)) + 1))
     (model, truth, plan), settings = brief.trial, state.current().settings
-    if not isinstance(plan, JointTypeII):
+    if not isinstance(plan, Joint):
         plan = plan_of({arms[0]: scheme for scheme, arms in experiment_of(brief.trial).stations})
     data = replace(simulate(model, truth, plan, seed), unit=brief.unit)
     pages = {kept_designs.PAGE: settings.pages[kept_designs.PAGE]}

@@ -32,3 +32,13 @@ def test_a_long_study_is_found_again_after_a_reload_and_a_kill(chromium, tmp_pat
             tab.page.close()
             other.main.get_by_text("Finished:").wait_for()
             assert "Stopped at" in Dashboard(mine.new_page(), address).open("Study").text
+
+
+def test_from_a_typed_formula_to_a_latex_table(dashboard):
+    dashboard.open("Study").choose("Life distribution", "A formula: ready, or your own")
+    dashboard.fill("Formula", "exp(-(t/a)^b - t/c")
+    assert "position" in dashboard.text.lower() or "character" in dashboard.text
+    dashboard.fill("Formula", "1/(1 + (t/eta)^k)").fill("Simulated tests per cell", 50).click("Run the study")
+    dashboard.main.get_by_text("Finished:").wait_for()
+    table = dashboard.wait_until_idle().download("LaTeX tables").decode()
+    assert "\\begin{longtable}" in table and "eta" in table

@@ -59,7 +59,7 @@ def test_the_page_shows_the_librarys_numbers_as_the_sliders_move():
 
 @pytest.mark.parametrize(("index", "scheme"), list(enumerate(SCHEMES)))
 def test_every_family_stress_model_and_scheme_works_in_every_view(index, scheme):
-    stress = "ConstantStress" if scheme == "JointTypeII" else STRESSES[index % len(STRESSES)]
+    stress = "ConstantStress" if scheme.startswith("Joint") else STRESSES[index % len(STRESSES)]
     visitor = Visitor("Design", "poison").set("Life distribution", list(FAMILIES)[index % len(FAMILIES)])
     press(visitor.set("Stress model", stress).set("Censoring scheme", scheme), "pin")
     trial = trial_of(visitor)

@@ -43,6 +43,10 @@ PLANS = [
     schemes.ProgressiveHybrid("4, 0*20, 4", 1.3),
     schemes.AdaptiveProgressive("2, 0*10, 2, 0*10, 2", 0.6),
     schemes.PeriodicInspection(50, [0.3, 0.6, 0.9, 1.2, 1.6]),
+    schemes.JointProgressive({"A": 20, "B": 20}, "4, 0*30, 4"),
+    schemes.GeneralizedProgressiveHybrid("4, 0*20, 4", 10, 1.3),
+    schemes.BinomialRemovals(30, 22, 0.1),
+    schemes.FirstFailure("4, 0*20, 4", 2),
 ]
 CASES = list(zip(range(max(len(FAMILIES), len(PLANS))), cycle(FAMILIES), cycle(STRESSES), cycle(PLANS)))
 
@@ -89,7 +93,7 @@ def test_the_cases_cover_every_scheme():
 )
 def test_every_family_stress_model_and_scheme(seed, family, stress, scheme):
     stress, arms, effects = stress
-    plan = scheme if arms == [None] or isinstance(scheme, schemes.JointTypeII) else dict.fromkeys(arms, scheme)
+    plan = scheme if arms == [None] or len(scheme.sizes) > 1 else dict.fromkeys(arms, scheme)
     data = lt.simulate(lt.Model("loglogistic", stress), {"shape": 2.5, "scale": 0.9} | effects, plan, seed)
     visitor = visit_everything(Analysis(data, lt.Model(family, stress)))
     assert visitor.analysis.model == lt.Model(family, stress)

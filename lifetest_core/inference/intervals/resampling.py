@@ -14,8 +14,8 @@ from lifetest_core.errors import DataError
 from lifetest_core.input_limits import MAX_GROUPS, MAX_PLANNED_UNITS
 from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.schemes.failure_modes import masked_share, with_simulated_modes
-from lifetest_core.schemes.hybrid import Complete, TypeII, UnifiedHybrid
-from lifetest_core.schemes.joint import JointTypeII
+from lifetest_core.schemes.hybrid import Complete, UnifiedHybrid
+from lifetest_core.schemes.joint import Joint
 from lifetest_core.schemes.plans import PlannedData, Station
 from lifetest_core.schemes.progressive import Progressive
 from lifetest_core.schemes.simulation import Experiment
@@ -58,9 +58,9 @@ def replaying(experiment: Experiment, failures: int) -> Resampler:
     def draw(working: np.ndarray, tests: int, rng: np.random.Generator) -> list[Block]:
         return replace(experiment, stations=stations, working=working).run(tests, rng)
 
-    by_failures = all(isinstance(station.scheme, Complete | TypeII | Progressive) for station in stations)
+    by_failures = all(station.scheme.failure_censored for station in stations)
     width = min(experiment.units, failures + len(experiment.places) * (1 if by_failures else _SPARE_ROWS))
-    fixed = by_failures or isinstance(stations[0].scheme, JointTypeII)
+    fixed = by_failures or isinstance(stations[0].scheme, Joint)
     return Resampler(draw, width, "Resamples replay the test's own plan.", by_failures, fixed)
 
 

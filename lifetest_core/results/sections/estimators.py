@@ -10,7 +10,8 @@ import numpy as np
 
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.formatting import figure
-from lifetest_core.inference.rank_regression import DIRECTIONS, RANKS, rank_regression, why_no_ranks
+from lifetest_core.inference.rank_regression import DIRECTIONS, RANKS, rank_regression
+from lifetest_core.inference.spacings import TITLE, spacings
 from lifetest_core.results.blocks import Block, Caption, Heading, Notes, Table, frame_of
 from lifetest_core.results.interval_tables import attempted
 from lifetest_core.results.shared_results import Choices, Work
@@ -34,7 +35,8 @@ def rank_options(work: Work) -> tuple[str, str]:
 def side_by_side(work: Work) -> Iterator[Block]:
     results: dict[str, Any] = {"Maximum likelihood": work.fit}
     reasons, (direction, ranks) = [], rank_options(work)
-    for title, estimator, options in (("Rank regression", rank_regression, (direction, ranks)),):
+    others: dict[str, tuple[Any, ...]] = {"Rank regression": (rank_regression, direction, ranks), TITLE: (spacings,)}
+    for title, (estimator, *options) in others.items():
         try:
             results[title] = work.run("Fitting", estimator, work.data, work.model, *options)
         except (DataError, NoEstimateError) as error:
@@ -69,9 +71,9 @@ PARTS = (side_by_side, covariance)
 
 def script(work: Work) -> list[str]:
     direction, ranks = rank_options(work)
-    line = [f"show(lt.rank_regression, data, model, direction={direction!r}, ranks={ranks!r})"]
     return [
         "fit = lt.fit(data, model)",
         "print(fit.covariance)",
-        *([] if why_no_ranks(work.data, work.space) else line),
+        f"show(lt.rank_regression, data, model, direction={direction!r}, ranks={ranks!r})",
+        "show(lt.spacings, data, model)",
     ]
