@@ -8,7 +8,16 @@ from lifetest_core.errors import DataError
 from lifetest_ui.visitor import address
 
 TOPIC = "topic"
-_FIRST = ("walk-through", "data-formats", "models-and-schemes", "model-choice", "cautions", "warranty", "design")
+_FIRST = (
+    "walk-through",
+    "other-tools",
+    "data-formats",
+    "models-and-schemes",
+    "model-choice",
+    "cautions",
+    "warranty",
+    "design",
+)
 _LINK = re.compile(r"(!?)\[([^\]\n]*)\]\((?!http)([^)#\s]*)[^)\s]*\)")
 _CODE = re.compile(r"(```.*?```)", re.DOTALL)
 
