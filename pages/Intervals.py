@@ -45,7 +45,8 @@ with results.page("Intervals"):
             focus = widgets.select(
                 "In detail", "intervals.focus", intervals.focus(work), help, list(work.targets), width=260
             )
-            results.keep(IntervalChoices, focus=work.role_of(focus))
+            if focus != intervals.focus(work):
+                results.keep(IntervalChoices, focus=work.role_of(focus))
     work = results.present_work()
     with lead:
         results.draw(intervals.answer, fit.moved_share, intervals.checks, work=work)

@@ -11,7 +11,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from lifetest_core.reading import spreadsheet_safe
-from lifetest_core.results.blocks import Caption, Notes, Table, is_missing
+from lifetest_core.results.blocks import Answer, Caption, Facts, Notes, Table, is_missing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,13 +39,16 @@ def _write_row(sheet: Any, row: int, values: Iterable[Any], style: Any = None) -
 
 def _remarks(document: Document) -> list[tuple[str, str]]:
     """The warnings, notes and methods, which must travel with the numbers."""
-    rows = [("Analysis", document.title), ("Model", document.model)]
+    rows = [("Analysis", document.title), ("Model", document.model), ("Date", document.date.isoformat())]
+    rows += [("Remarks", document.remarks)] * bool(document.remarks)
     for name, blocks in document.sections.items():
         for block in blocks:
             if isinstance(block, Notes):
                 rows += [(f"{name}: {'warning' if block.serious else 'note'}", message) for message in block.messages]
-            elif isinstance(block, Caption):
+            elif isinstance(block, Answer | Caption):
                 rows.append((name, block.text))
+            elif isinstance(block, Facts):
+                rows += [(f"{name}: {label.lower()}", text) for label, text in block.lines.items()]
     return rows
 
 

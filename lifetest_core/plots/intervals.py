@@ -83,14 +83,18 @@ def _forest_panel(found: list[Interval], methods: list[str], labelled: bool) -> 
     return Panel(traces, axis, rows | {"showticklabels": labelled, "fixedrange": True}, found[0].target)
 
 
-def forest(intervals: Sequence[Interval], titles: Mapping[str, str] | None = None) -> go.Figure:
+def forest(
+    intervals: Sequence[Interval], titles: Mapping[str, str] | None = None, *, methods: Sequence[str] = ()
+) -> go.Figure:
     """A panel for each target and a row for each method. An arrow marks a limit that lies off the axis.
 
-    `titles` renames the panels, which are otherwise named by each interval's `target`.
+    `titles` renames the panels, which are otherwise named by each interval's `target`. `methods` have the first
+    rows, even without an interval.
     """
     if not intervals or not all(isinstance(one, Interval) for one in intervals):
         raise DataError("Give a list of intervals, such as those of `Fit.interval` and `Posterior.interval`.")
-    methods, targets = (list(dict.fromkeys(getattr(one, part) for one in intervals)) for part in ("method", "target"))
+    methods = list(dict.fromkeys([*methods, *(one.method for one in intervals)]))
+    targets = list(dict.fromkeys(one.target for one in intervals))
     rows = -(-len(targets) // _MOST_COLUMNS)
     columns = -(-len(targets) // rows)
     panels = [

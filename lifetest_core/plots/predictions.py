@@ -18,6 +18,7 @@ from lifetest_core.plots.panels import Panel, single
 _COLOUR = style.method_colour("mcmc")
 _POINTS = 70
 _LOG_AXIS_RATIO = 12
+_EVER, _LAST_DRAWN = 1e300, 0.99
 
 
 def _shaded(x: np.ndarray, y: np.ndarray, bounds: Interval, shape: str = "linear") -> list[dict[str, object]]:
@@ -31,7 +32,7 @@ def _shaded(x: np.ndarray, y: np.ndarray, bounds: Interval, shape: str = "linear
 
 @quiet
 def predictive_density(forecast: Forecast, bounds: Interval, unit: str = "", title: str = "Time") -> go.Figure:
-    low, high = forecast.quantile(0.002), forecast.quantile(0.99)
+    low, high = forecast.quantile(0.002), forecast.quantile(_LAST_DRAWN)
     if not 0 < low < high < np.inf:
         raise NoEstimateError("The prediction is too widely spread to draw. Firmer priors would narrow it.")
     logged = high > _LOG_AXIS_RATIO * bounds.estimate
@@ -45,6 +46,28 @@ def predictive_density(forecast: Forecast, bounds: Interval, unit: str = "", tit
     x_axis = {"title": style.axis_title(title, unit)} | (style.log_axis(low, high) if logged else {})
     y_title = "Predictive density (per decade)" if logged else style.axis_title("Predictive density", unit, -1)
     return single(Panel(traces, x_axis, {"title": y_title, "rangemode": "tozero"}), 340)
+
+
+@quiet
+def chance_by_time(forecast: Forecast, unit: str = "", title: str = "Time") -> go.Figure:
+    """For a failure that may never come: its chance levels off below 1."""
+    ever = forecast.cdf(_EVER)
+    if not (ever > 0 and 0 < (end := forecast.quantile(0.95 * ever)) < np.inf):
+        raise NoEstimateError("That failure is too unlikely ever to come for its time to be drawn.")
+    times = np.linspace(0, 1.5 * end, 40)
+    traces = [
+        style.line(times, [forecast.cdf(time) for time in times], _COLOUR, "By this time", width=2.5),
+        style.line(times[[0, -1]], [ever, ever], style.NEUTRAL, "Ever", dash="dash"),
+    ]
+    y_axis = {"title": "Chance of the failure", "tickformat": ".3~p", "rangemode": "tozero"}
+    return single(Panel(traces, {"title": style.axis_title(title, unit)}, y_axis), 340)
+
+
+@quiet
+def waiting_time(forecast: Forecast, bounds: Interval, unit: str = "", title: str = "Time") -> go.Figure:
+    if forecast.cdf(_EVER) <= _LAST_DRAWN:
+        return chance_by_time(forecast, unit, title)
+    return predictive_density(forecast, bounds, unit, title)
 
 
 def failure_counts(counts: np.ndarray, bounds: Interval) -> go.Figure:
@@ -77,4 +100,4 @@ def returns(forecast: Forecast, warranty: float, share: float, unit: str = "") -
 def prediction(post: Posterior, rank: int = 1, of: int = 1, at: Condition = None, level: float = 0.95) -> go.Figure:
     """The predictive density of failure number `rank` among `of` new units."""
     forecast = new_units(post, rank, of, at)
-    return predictive_density(forecast, forecast.interval(level), post.data.unit)
+    return waiting_time(forecast, forecast.interval(level), post.data.unit)

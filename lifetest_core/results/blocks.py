@@ -40,6 +40,13 @@ class Caption:
 
 
 @dataclass(frozen=True)
+class Facts:
+    """A few lines, each under its label."""
+
+    lines: Mapping[str, str]
+
+
+@dataclass(frozen=True)
 class Notes:
     """A `serious` note is a reason not to rely on what follows."""
 
@@ -65,18 +72,22 @@ class Charts:
 
 @dataclass(frozen=True)
 class Table:
-    """`title` is unique among all results. Numbers show by `digits`, unless `formats` names their column."""
+    """`title` is unique among all results. Numbers show by `digits`, unless `formats` names their column.
+
+    `halves` are the columns of two narrower tables, in which a page shows it so that it fits a phone.
+    """
 
     title: str
     frame: pd.DataFrame
     formats: Mapping[str, Callable[[float], str]] = field(default_factory=dict)
+    halves: Sequence[Sequence[str]] = ()
 
     @property
     def writers(self) -> dict[str, Callable[[float], str]]:
         return {name: self.formats.get(name, digits) for name in self.frame.columns}
 
 
-Block = Answer | Heading | Caption | Notes | Cautions | Charts | Table
+Block = Answer | Heading | Caption | Facts | Notes | Cautions | Charts | Table
 
 
 def headed(title: str, part: Callable[[Any], Iterable[Block]]) -> Callable[[Any], list[Block]]:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import streamlit as st
 
-from lifetest_core.exports import python_script
+from lifetest_core.exports import python_script, spreadsheets
 from lifetest_core.progress import Pending
 from lifetest_core.reading import to_csv
-from lifetest_core.results.blocks import Answer, Block, Caption, Cautions, Charts, Heading, Notes, Table
+from lifetest_core.results.blocks import Answer, Block, Caption, Cautions, Charts, Facts, Heading, Notes, Table
 from lifetest_core.results.shared_results import Choices, Work
-from lifetest_ui.drawing import frame, show
+from lifetest_ui.drawing import charts, frame, show
 from lifetest_ui.editors import stress_questions, widgets
 from lifetest_ui.visitor import compute, state
 
@@ -70,6 +71,18 @@ def _draw_cautions(block: Cautions) -> None:
         waiting.caption("Still checking this result…")
 
 
+def _draw_in_halves(table: Table) -> Any:
+    """Side by side, or on a phone one under the other. The download is of the whole."""
+    with st.container(gap="xxsmall"):
+        for place, columns in zip(widgets.columns(re.sub(r"\W", "_", table.title), 2, 340), table.halves, strict=True):
+            with place:
+                show.table(table.frame[list(columns)], table.title, table.writers, download=False)
+        footer = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+    with footer:
+        show.csv_button("CSV", table.title, lambda: spreadsheets.csv_text(table.frame), type="tertiary")
+    return footer
+
+
 def _draw(block: Block) -> Any:
     """Gives the row under a table, for its caption."""
     match block:
@@ -79,20 +92,25 @@ def _draw(block: Block) -> Any:
             st.subheader(show.escaped(text), anchor=False)
         case Caption(text):
             show.caption(text)
+        case Facts(lines):
+            for label, text in lines.items():
+                show.caption(f"{label}: {text}")
         case Notes(messages, serious):
             (show.warnings if serious else show.notes)(messages)
         case Cautions():
             _draw_cautions(block)
+        case Table() if block.halves:
+            return _draw_in_halves(block)
         case Table():
             return show.table(block.frame, block.title, block.writers)
         case Charts(figures) if len(figures) == 1:
-            show.chart(*next((figure, key) for key, figure in figures.items()))
+            charts.draw(*next((figure, key) for key, figure in figures.items()))
         case Charts(figures):
             keys = list(figures)
             for start in range(0, len(keys), 2):
                 for column, key in zip(st.columns(2), keys[start : start + 2], strict=False):
                     with column:
-                        show.chart(figures[key], key)
+                        charts.draw(figures[key], key)
     return None
 
 

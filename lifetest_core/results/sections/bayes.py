@@ -6,12 +6,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from lifetest_core.analysis.analysis import Settings
 from lifetest_core.bayes.losses import Loss, SquaredError
 from lifetest_core.bayes.posterior import Posterior, is_steady
 from lifetest_core.bayes.samplers import convergence as thresholds
 from lifetest_core.bayes.samplers.registry import SAMPLERS
 from lifetest_core.errors import DataError, NoEstimateError
-from lifetest_core.formatting import listed, percent
+from lifetest_core.formatting import listed, percent, rough_percent
+from lifetest_core.models.populations import Defective
 from lifetest_core.models.targets import Target
 from lifetest_core.plots import posteriors as plots
 from lifetest_core.results import interval_tables
@@ -43,9 +45,33 @@ def drawn_parameters(work: Work) -> list[str]:
     return (chosen or work.space.free)[: plots.MOST_PARAMETERS]
 
 
+def worked_on(work: Work) -> bool:
+    settings, usual = work.settings, Settings()
+    return bool(work.analysis.priors) or (settings.sampler, settings.loss) != (usual.sampler, usual.loss)
+
+
+def defective_share(work: Work) -> str:
+    """The name of that parameter, if the model estimates one."""
+    name = work.space.names_for[work.space.locate(work.condition.at)[0]][-1]
+    return name if isinstance(work.model.family, Defective) and name in work.space.free else ""
+
+
 def answer(work: Work) -> Iterator[Block]:
     (life,) = interval_tables.credible(work, [work.b_life], ["equal"])
-    if life.interval:
+    if math.isinf(life.estimate):
+        never = f"probably fewer than {percent(work.share)} ever fail, so the {work.b_life.symbol} is never reached."
+        share = (
+            interval_tables.credible(work, [name], ["equal"])[0].interval if (name := defective_share(work)) else None
+        )
+        if share:
+            credible = share.describe(rough_percent).replace("% ", "% credible ", 1)
+            yield Answer(
+                work.opening(f"about {rough_percent(share.estimate)} are defective (posterior median); {credible}.")
+            )
+            yield Caption(never[0].upper() + never[1:])
+        else:
+            yield Answer(work.opening(never))
+    elif life.interval:
         credible = life.described().replace("% ", "% credible ", 1)
         share = percent(work.share)
         yield Answer(work.opening(f"{share} fail by {work.time(life.estimate)} (posterior median); {credible}."))
@@ -109,7 +135,8 @@ def decisions(
     post: Posterior, targets: dict[str, Target], loss: Loss
 ) -> tuple[dict[str, tuple[float, float]], list[str]]:
     """Each target's estimate and risk, which are NaN where the draws cannot support them, and the reasons."""
-    decided, reasons, unsteady = dict.fromkeys(targets, (math.nan, math.nan)), [], []
+    decided, reasons = dict.fromkeys(targets, (math.nan, math.nan)), []
+    endless, unsteady = [], []
     for title, target in targets.items():
         try:
             estimate = post.estimate(target, loss)
@@ -118,7 +145,7 @@ def decisions(
             continue
         if math.isinf(estimate):
             decided[title] = estimate, math.nan
-            reasons.append(f"{title} is infinite for some plausible parameters, whose tail is too heavy for a mean.")
+            endless.append(title)
         elif not is_steady(post, target, loss):
             unsteady.append(f"the estimate of {title}")
         elif not is_steady(post, target, loss, of_risk=True):
@@ -126,6 +153,15 @@ def decisions(
             unsteady.append(f"the risk of {title}")
         else:
             decided[title] = estimate, post.risk(target, loss)
+    if endless:
+        why = (
+            "under which too few units ever fail"
+            if isinstance(post.model.family, Defective)
+            else "whose tail is too heavy for a mean"
+        )
+        reasons.append(
+            f"{listed(endless)} {'are' if endless[1:] else 'is'} infinite for some plausible parameters, {why}."
+        )
     if unsteady:
         reasons.append(
             f"{loss.describe()}: {listed(unsteady)} would rest on a handful of extreme draws, and may not exist. "

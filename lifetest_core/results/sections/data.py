@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from lifetest_core.data.lifedata import LifeData
-from lifetest_core.formatting import counted, plain, with_unit
+from lifetest_core.formatting import counted, listed, plain, with_unit
 from lifetest_core.models.model import Model
 from lifetest_core.models.stress_models import StepStress
 from lifetest_core.plots.timeline import arm_title, timeline
-from lifetest_core.results.blocks import Answer, Block, Caption, Charts, Notes, Table
+from lifetest_core.results.blocks import Block, Caption, Charts, Notes, Table
 from lifetest_core.results.shared_results import Work
 from lifetest_core.schemes import UnifiedHybrid
 from lifetest_core.schemes.hybrid import CASES
 from lifetest_core.schemes.plans import PlannedData, arm_label, describe, rows_by_arm
+
+_MOST_MODES_NAMED = 8
 
 
 def last_seen_title(data: LifeData) -> str:
@@ -52,10 +54,17 @@ def sentences(data: LifeData, model: Model) -> list[str]:
     return found
 
 
+def in_brief(data: LifeData) -> str:
+    """The counts, and how far the data reaches."""
+    by_mode = listed(f"{mode} {count:,}" for mode, count in data.failures_by_mode().items())
+    return (
+        f"{data.summary()}. The longest time seen is {with_unit(plain(float(data.last_seen.max())), data.unit)}."
+        + f" Failures by mode: {by_mode}." * (0 < len(data.modes) <= _MOST_MODES_NAMED)
+    )
+
+
 def everything(work: Work) -> Iterator[Block]:
-    data, analysis = work.data, work.analysis
-    yield Answer(f"{data.summary()}.")
-    yield from [Caption(f"Source: {analysis.credit}")] * bool(analysis.credit)
+    data = work.data
     yield Notes(data.notes)
     yield from map(
         Caption, sentences(data, work.model) if data.plan else ["No plan is declared.", *sentences(data, work.model)]
@@ -66,4 +75,5 @@ def everything(work: Work) -> Iterator[Block]:
 
 def listing(work: Work) -> Iterator[Block]:
     rows = work.data.to_frame()
-    yield Table("Data", rows, dict.fromkeys(rows, lambda value: plain(value) if value < np.inf else "running"))
+    formats: dict[str, Callable[[float], str]] = dict.fromkeys(rows, lambda x: plain(x) if x < np.inf else "running")
+    yield Table("Data", rows, formats | {"truncated_above": lambda age: plain(age) if age < np.inf else "none"})

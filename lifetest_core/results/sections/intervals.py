@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -21,6 +22,7 @@ from lifetest_core.models.target_formulas import quantity_of
 from lifetest_core.models.targets import Target
 from lifetest_core.plots import intervals as plots
 from lifetest_core.plots.intervals import METHOD_TITLES
+from lifetest_core.progress import Pending
 from lifetest_core.results import interval_tables
 from lifetest_core.results.blocks import TO_COME, Answer, Block, Caption, Charts, Heading, Notes, Table, frame_of
 from lifetest_core.results.interval_tables import Finding
@@ -57,20 +59,67 @@ def usual_methods(work: Work) -> list[str]:
     return methods + list(KINDS) * (len(data) <= _MOST_ROWS_SAMPLED)
 
 
+def _picked_methods(work: Work) -> list[str]:
+    return [name for name in OFFERED if name in work.choices(IntervalChoices).methods]
+
+
 def chosen_methods(work: Work) -> list[str]:
-    return [name for name in OFFERED if name in work.choices(IntervalChoices).methods] or usual_methods(work)
+    return _picked_methods(work) or usual_methods(work)
+
+
+def reported_methods(work: Work) -> list[str]:
+    """A report shows no method that nobody chose."""
+    return _picked_methods(work) or _leading_methods(work)
+
+
+def _leading_target(work: Work) -> Target:
+    """The B-life, or the defective share if that life is never reached."""
+    share = bayes.defective_share(work)
+    never = share and not work.no_estimate and math.isinf(interval_tables.attempted(work.fit.estimate, work.b_life)[0])
+    return share if never else work.b_life
 
 
 def chosen_targets(work: Work) -> dict[str, Target]:
     roles = work.choices(IntervalChoices).targets
     chosen = {title: one for title, one in work.targets.items() if work.role_of(title) in roles}
-    usual: list[Target] = [*work.space.free[: MOST_TARGETS - 1], work.b_life]
+    usual: list[Target] = [*work.space.free[: MOST_TARGETS - 1], _leading_target(work)]
     return dict(list(chosen.items())[:MOST_TARGETS]) or {work.title(target): target for target in usual}
 
 
 def focus(work: Work) -> str:
     role = work.choices(IntervalChoices).focus
-    return next((title for title in work.targets if work.role_of(title) == role), work.title(work.b_life))
+    return next((title for title in work.targets if work.role_of(title) == role), work.title(_leading_target(work)))
+
+
+def _confidence(work: Work, targets: list[Target], methods: list[str]) -> list[Finding]:
+    """A page does not wait for the bootstrap."""
+    resampled = [method for method in methods if METHODS[method].needs and method != "calibrated"]
+    found = (
+        interval_tables.confidence(work, targets, others)
+        if (others := [m for m in methods if m not in resampled])
+        else []
+    )
+    if resampled:
+        found = found + _bootstrapped(work, targets, resampled)
+    titles = [work.title(target) for target in targets]
+    return sorted(found, key=lambda one: (titles.index(one.title), methods.index(one.method)))
+
+
+def _bootstrapped(work: Work, targets: list[Target], methods: list[str]) -> list[Finding]:
+    fitted, putting_off = work.fit, copy.copy(work)
+    putting_off.run = work.later
+    try:
+        return interval_tables.confidence(putting_off, targets, methods)
+    except Pending:
+        awaited = []
+        for target in targets:
+            estimate, side = interval_tables.attempted(fitted.estimate, target)[0], _side(work, target)
+            awaited += [Finding(work.title(target), method, estimate, None, (), side) for method in methods]
+        return awaited
+
+
+def _side(work: Work, target: Target) -> str:
+    return side_for(work.settings.side, quantity_of(work.space, target).cautious_side)
 
 
 def _gathered(work: Work, targets: list[Target], methods: list[str]) -> tuple[list[Finding], list[str]]:
@@ -83,7 +132,7 @@ def _gathered(work: Work, targets: list[Target], methods: list[str]) -> tuple[li
         if work.no_estimate:
             warnings.append(f"There are no confidence intervals. {work.no_estimate}")
         else:
-            found += interval_tables.confidence(work, targets, confidence)
+            found += _confidence(work, targets, confidence)
     if credible := [method for method in methods if method in KINDS]:
         try:
             found += interval_tables.credible(work, targets, credible)
@@ -99,13 +148,16 @@ def _leading_methods(work: Work) -> list[str]:
     return confidence[:1] + [name for name in methods if name in KINDS][:1]
 
 
+def _described(one: Finding) -> str:
+    kind = "credible" if one.method in KINDS else "confidence"
+    if one.interval and one.interval.lower == math.inf:
+        return f"never reached, by the {percent(one.interval.level)} {kind} interval"
+    return one.described().replace("% ", f"% {kind} ", 1)
+
+
 def answer(work: Work) -> Iterator[Block]:
     found, _ = _gathered(work, [work.targets[focus(work)]], _leading_methods(work))
-    said = [
-        one.described().replace("% ", "% credible " if one.method in KINDS else "% confidence ", 1)
-        for one in found
-        if one.interval or one.awaited
-    ]
+    said = [_described(one) for one in found if one.interval or one.awaited]
     if said:
         at_use = work.model.stress and work.role_of(focus(work)) not in work.space.free and work.condition.at is None
         yield Answer(f"{focus(work)}{' at use conditions' if at_use else ''}: {interval_tables.sentence(*said)}")
@@ -119,12 +171,13 @@ def checks(work: Work) -> Iterator[Block]:
     yield cautions.about(work, work.targets[focus(work)], *results)
 
 
-def forest(work: Work) -> Iterator[Block]:
-    found, warnings = _gathered(work, list(chosen_targets(work).values()), chosen_methods(work))
+def forest(work: Work, methods_of: Callable[[Work], list[str]] = chosen_methods) -> Iterator[Block]:
+    found, warnings = _gathered(work, list(chosen_targets(work).values()), methods_of(work))
     yield Notes(warnings, serious=True)
     if titles := {one.interval.target: one.title for one in found if one.interval}:
         intervals = [one.interval for one in found if one.interval]
-        yield Charts({"forest plot": work.run("Drawing", plots.forest, intervals, titles)})
+        rows = [name for name in OFFERED if any(one.method == name and (one.interval or one.awaited) for one in found)]
+        yield Charts({"forest plot": work.run("Drawing", plots.forest, intervals, titles, methods=rows)})
         yield Caption(
             f"A confidence interval (●, at the maximum-likelihood estimate) comes from a rule that captures the true "
             f"value in about {percent(work.settings.level)} of tests. A credible interval (◆, at the posterior median) "
@@ -136,11 +189,19 @@ def forest(work: Work) -> Iterator[Block]:
 def side_by_side(work: Work) -> Iterator[Block]:
     targets, methods = chosen_targets(work), _leading_methods(work)
     rows: dict[str, dict[str, object]] = {title: {"Quantity": title} for title in targets}
+    halves: dict[str, list[str]] = {}
     for one in _gathered(work, list(targets.values()), methods)[0]:
         centre, kind = ("Posterior median", "Credible") if one.method in KINDS else ("ML estimate", "Confidence")
-        rows[one.title] |= {centre: one.estimate, **interval_tables.limit_columns(work, one, kind)}
+        own = {
+            centre: one.estimate,
+            **interval_tables.limit_columns(work, one, kind),
+            **fit.truth_of(work, targets[one.title]),
+        }
+        rows[one.title] |= {name: value for name, value in own.items() if name != "Truth"}
+        halves[kind] = ["Quantity", *own]
     yield Heading("Confidence beside credible")
-    yield Table("Confidence and credible", frame_of(rows[t] | fit.truth_of(work, targets[t]) for t in targets))
+    frame = frame_of(rows[title] | fit.truth_of(work, target) for title, target in targets.items())
+    yield Table("Confidence and credible", frame, halves=list(halves.values()) if len(halves) == 2 else ())
     yield Caption(
         f"{percent(work.settings.level)} limits: {listed(METHOD_TITLES[name] for name in methods)}."
         + interval_tables.sides_remark(work)
@@ -170,20 +231,23 @@ def every_method(work: Work) -> Iterator[Block]:
         yield Notes(interval_tables.remarks(found))
 
 
-def every_interval(work: Work) -> Iterator[Block]:
-    found, _ = _gathered(work, list(chosen_targets(work).values()), chosen_methods(work))
+def interval_table(work: Work, methods: list[str], title: str, with_notes: bool = False) -> Iterator[Block]:
+    found, _ = _gathered(work, list(chosen_targets(work).values()), methods)
     if found := [one for one in found if not one.awaited]:
         found = sorted(found, key=lambda one: list(chosen_targets(work)).index(one.title))
         rows = zip(found, _method_rows(work, found), strict=True)
-        yield Heading("Every interval")
-        yield Table(
-            "Every interval", frame_of({"Quantity": one.title, "Estimate": one.estimate} | r for one, r in rows)
-        )
+        yield Heading(title)
+        yield Table(title, frame_of({"Quantity": one.title, "Estimate": one.estimate} | row for one, row in rows))
+        yield Notes(interval_tables.remarks(found) if with_notes else [])
+
+
+def every_interval(work: Work) -> Iterator[Block]:
+    return interval_table(work, chosen_methods(work), "Every interval")
 
 
 def bootstrap(work: Work) -> Iterator[Block]:
     size, seed = work.settings.replicates, work.settings.seed
-    figure = work.run("Resampling", plots.bootstrap, work.fit, work.targets[focus(work)], size, seed)
+    figure = work.later("Resampling", plots.bootstrap, work.fit, work.targets[focus(work)], size, seed)
     resamples = resamples_of(work.fit, size, seed)
     yield Heading(f"{focus(work)} in {size:,} resamples")
     yield Charts({"bootstrap": figure})
@@ -195,7 +259,7 @@ def bootstrap(work: Work) -> Iterator[Block]:
 
 def profile(work: Work) -> Iterator[Block]:
     target, settings = work.targets[focus(work)], work.settings
-    side = side_for(settings.side, quantity_of(work.space, target).cautious_side)
+    side = _side(work, target)
     yield Heading(f"Profile likelihood of {focus(work)}")
     yield Charts({"profile": work.run("Profiling", plots.profile, work.fit, target, settings.level, side)})
     yield Caption("The profile interval holds every value at which the curve lies above the dashed line.")
@@ -242,16 +306,16 @@ def estimates(work: Work) -> Iterator[Block]:
     yield Notes(notes)
 
 
-def _estimates_if_sampled(work: Work) -> Iterator[Block]:
-    if set(chosen_methods(work)) & set(KINDS):
-        yield from estimates(work)
+def _other_chosen_intervals(work: Work) -> Iterator[Block]:
+    if reported_methods(work) != _leading_methods(work):
+        yield from interval_table(work, reported_methods(work), "Chosen intervals")
 
 
-PARTS = (answer, checks, forest, side_by_side, every_interval, _estimates_if_sampled)
+PARTS = (answer, checks, lambda work: forest(work, reported_methods), side_by_side, _other_chosen_intervals)
 
 
-def script(work: Work) -> list[str]:
-    methods, settings = chosen_methods(work), work.settings
+def script(work: Work, methods: list[str] | None = None) -> list[str]:
+    methods, settings = methods or chosen_methods(work), work.settings
     confidence = [] if work.no_estimate else [method for method in methods if method in METHODS]
     credible = [method for method in methods if method in KINDS]
     targets = list((chosen_targets(work) | {focus(work): work.targets[focus(work)]}).values())

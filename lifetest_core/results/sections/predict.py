@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +13,7 @@ from lifetest_core.bayes.survivor_prediction import Survivors
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.formatting import chance, counted, percent, plain, with_unit
 from lifetest_core.inference.intervals.interval import Interval
+from lifetest_core.models.populations import Defective
 from lifetest_core.models.stress_models import Condition
 from lifetest_core.models.targets import Quantile, Reliability, Target
 from lifetest_core.plots import predictions as plots
@@ -57,6 +59,10 @@ def _cautions(work: Work, target: Target | None) -> Block:
     return replace(block, found=found)
 
 
+def _never(work: Work) -> str:
+    return " Only defective units fail, so ∞ stands for never." * isinstance(work.model.family, Defective)
+
+
 def _row(label: str, bounds: Interval) -> dict[str, Any]:
     ends = {"lower": bounds.lower, "upper": bounds.upper}
     limits = {f"{end.title()} {percent(bounds.level)}": x for end, x in ends.items() if bounds.side in ("both", end)}
@@ -65,9 +71,7 @@ def _row(label: str, bounds: Interval) -> dict[str, Any]:
 
 def _new_units(post: Posterior, rank: int, of: int, at: Condition, level: float, side: str) -> tuple[Interval, Any]:
     bounds = prediction.predict(post, rank, of, at, level, side)
-    return bounds, plots.predictive_density(
-        prediction.new_units(post, rank, of, at, _DRAWN_DRAWS), bounds, post.data.unit
-    )
+    return bounds, plots.waiting_time(prediction.new_units(post, rank, of, at, _DRAWN_DRAWS), bounds, post.data.unit)
 
 
 def _typical_failure(work: Work, rank: int, of: int) -> Quantile:
@@ -86,13 +90,21 @@ def new_units(work: Work) -> Iterator[Block]:
         "lower": f"after {work.time(bounds.lower)}",
         "upper": f"before {work.time(bounds.upper)}",
     }
-    yield Answer(work.opening(f"with {percent(settings.level)} chance, {event} {when[bounds.side]}."))
+    claim = f"{event} {when[bounds.side]}"
+    if math.isinf(bounds.lower):
+        claim = "a new unit never fails" if chosen.of == 1 else f"{event.removesuffix('comes')}never comes"
+    elif math.isinf(bounds.upper):
+        claim = f"{event} {when['lower']}" + ", if at all" * isinstance(work.model.family, Defective)
+    if bounds.side == "upper" and math.isinf(bounds.upper):
+        yield Answer(work.opening(f"there is no time before which, with {percent(settings.level)} chance, {event}."))
+    else:
+        yield Answer(work.opening(f"with {percent(settings.level)} chance, {claim}."))
     yield _cautions(work, _typical_failure(work, chosen.rank, chosen.of))
     yield Charts({"predictive density": figure})
     yield Table("New units", frame_of([_row(titled(bounds.target, work.data.unit), bounds)]))
     yield Caption(
         "Prediction bounds hold both the scatter between units and the doubt about the parameters, so they are wider "
-        "than an interval for a B-life. They use the priors of the Bayes page."
+        "than an interval for a B-life. They use the priors of the Bayes page." + _never(work)
     )
 
 
@@ -110,7 +122,7 @@ def _count(survivors: Survivors, period: float, level: float, seed: int, side: s
 
 
 def _wait_chart(survivors: Survivors, bounds: Interval, unit: str) -> Any:
-    return plots.predictive_density(survivors.next_failure(), bounds, unit, bounds.target)
+    return plots.waiting_time(survivors.next_failure(), bounds, unit, bounds.target)
 
 
 def _end_of_period(work: Work, period: float) -> Target | None:
@@ -137,6 +149,7 @@ def survivors(work: Work) -> Iterator[Block]:
     yield Caption(
         "Each survivor, any that was removed early included, runs on from its own age and under its own stress. Times "
         "are further running times. The last failure lies far beyond the data, so it rests on the model's tail."
+        + _never(work)
     )
     yield Notes([note for note in alive.notes if note not in convergence_notes(work.posterior())])
 
@@ -144,18 +157,19 @@ def survivors(work: Work) -> Iterator[Block]:
 def _warranty(post: Posterior, returns: float, at: Condition, level: float) -> tuple[float, float, Any]:
     expected, certain = (prediction.warranty(post, returns, at, certainty) for certainty in (None, level))
     forecast = prediction.new_units(post, at=at, most=2 * _DRAWN_DRAWS)
+    if math.isinf(expected) and isinstance(post.model.family, Defective):
+        return expected, certain, plots.chance_by_time(forecast, post.data.unit)
     return expected, certain, plots.returns(forecast, expected, returns, post.data.unit)
 
 
 def warranty(work: Work) -> Iterator[Block]:
     returns, level = work.choices(PredictChoices).returns, work.settings.level
     expected, certain, figure = work.run("Predicting", _warranty, work.posterior(), returns, work.condition.at, level)
-    yield Answer(
-        work.opening(
-            f"a warranty of {work.time(expected)} brings {percent(returns)} returns on average. To be "
-            f"{percent(level)} sure of no more, offer {work.time(certain)}."
-        )
-    )
+    average = f"a warranty of {work.time(expected)} brings {percent(returns)} returns on average"
+    if math.isinf(expected):
+        average = f"fewer than {percent(returns)} are expected ever to fail"
+    offer = "any warranty will do" if math.isinf(certain) else f"offer {work.time(certain)}"
+    yield Answer(work.opening(f"{average}. To be {percent(level)} sure of no more, {offer}."))
     yield _cautions(work, Quantile(returns, work.condition.at))
     yield Charts({"warranty": figure})
     rules = {f"Expected returns are {percent(returns)}": expected}
