@@ -24,7 +24,8 @@ const charts = document.querySelectorAll(".chart");
 for (const chart of charts) {
   const {data, layout} = JSON.parse(chart.nextElementSibling.textContent);
   const paired = chart.closest(".pair");
-  chart.style.height ||= `${paired ? Math.min(layout.height, 290) : layout.height}px`;
+  const legend = data.filter((trace) => trace.showlegend).length;  // at half the width, a line for each
+  chart.style.height ||= `${paired ? 250 + 19 * legend : layout.height}px`;
   delete layout.height;
   layout.font = {size: paired || PLOT.least + 60 > chart.clientHeight ? 11 : 12};
   const config = {displaylogo: false, responsive: true, showSendToCloud: false};
