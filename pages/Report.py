@@ -52,7 +52,7 @@ def preview(work: Work) -> None:
         show.warnings([work.unsettled or work.no_estimate])
         results.draw(*([] if work.unsettled else [fit.without_estimate]), summary.facts, work=work)
     else:
-        results.draw(*summary.HEADLINE, fit.paper, summary.facts, work=work)
+        results.draw(*summary.HEADLINE, fit.paper, summary.facts, summary.each_mode, work=work)
 
 
 def look_inside() -> None:

@@ -12,8 +12,9 @@ if (!window.savesCharts) {
     const button = event.target.closest(".chart-downloads button");
     const plot = firstUpwards(button, (element) => element.querySelector(".js-plotly-plot"));
     if (!plot) return;
-    // A chart is transparent, and its text is coloured for the page behind it.
-    const layout = {...plot.layout, paper_bgcolor: firstUpwards(plot, background) || "#fff"};
+    // A chart is transparent, and its text is coloured for the page behind it. A picture cannot load the page's font.
+    const font = {...plot.layout.font, family: "Arial, Helvetica, sans-serif"};
+    const layout = {...plot.layout, font, paper_bgcolor: firstUpwards(plot, background) || "#fff"};
     window.Plotly.downloadImage({data: plot.data, layout}, {
       format: button.value,
       filename: button.parentElement.dataset.name.replace(/[^\p{L}\p{N}]+/gu, "-"),

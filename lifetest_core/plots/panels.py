@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from lifetest_core.plots import style
 
 _LINE_PIXELS, _TITLE_GAP, _AXIS_PIXELS = 16, 10, 56
-_ROW_LETTERS = 56  # what fits across a tablet, beside the labels of an axis
+_ROW_LETTERS = 30  # what fits across a phone, beside the labels of an axis
 
 
 @dataclass

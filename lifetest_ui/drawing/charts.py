@@ -20,7 +20,8 @@ _STYLE = """<style>
 .chart-downloads {height: 26px; display: flex; justify-content: flex-end}
 .chart-downloads button {font-size: 0.8rem; color: inherit; opacity: 0.7; background: none; border: 0; padding: 0 6px}
 .chart-downloads button:is(:hover, :focus-visible) {opacity: 1; text-decoration: underline}
-[data-testid="stElementContainer"]:has([data-testid="stPlotlyChart"]) {overflow: visible}
+[data-testid="stElementContainer"]:has([data-testid="stPlotlyChart"]) {overflow: visible !important}
+[data-testid="stPlotlyChart"] .js-plotly-plot {overflow: clip visible !important}
 [data-testid="stPlotlyChart"] .js-plotly-plot .plotly .modebar {top: -26px; right: 84px}
 </style>"""
 _BUTTONS = "".join(

@@ -40,8 +40,10 @@ def report_by_clicks(dashboard, file, remarks=""):
     dialogue.value.set_files(file)
     dashboard.main.get_by_role("heading", name=file.stem).wait_for()
     dashboard.wait_until_idle().go_to("Report")
-    if remarks:  # and straight to the button, while the box still has the focus
-        dashboard.widget("Remarks").locator("textarea").fill(remarks)
+    if remarks:  # for the first page alone; then straight to the button, while the box still has the focus
+        dashboard.widget("Further sections").locator("input").press("Backspace")
+        dashboard.widget("Further sections").locator("input").press("Escape")
+        dashboard.wait_until_idle().widget("Remarks").locator("textarea").fill(remarks)
     return dashboard.download("HTML report"), page.evaluate("window.clicks") + 1
 
 
@@ -84,6 +86,7 @@ def test_on_a_phone_charts_download_no_legend_is_covered_and_credible_limits_sho
     assert_charts_download(dashboard.wait_until_idle().page)
     toolbar, legend = (page.locator(part).first.bounding_box() for part in (".modebar", ".legend"))
     assert toolbar["y"] + toolbar["height"] <= legend["y"]
+    page.locator(".modebar-btn").first.click(trial=True)  # it is neither clipped nor covered
     page.goto(page.url.replace("/Report", "/Intervals"))
     last = dashboard.wait_until_idle().main.get_by_text("Credible, upper").bounding_box()
     assert last["x"] + last["width"] <= 390

@@ -35,8 +35,8 @@ def report_of(analysis, sections=None):
 
 
 def sections_for(name):
-    """The slowest are tried on one analysis only."""
-    slow = () if name == "system_e" else ("Compare", "Every method")
+    """The slowest are tried only where they are cheap."""
+    slow = () if name == "generator_fans" else ("Compare",) if name == "system_e" else ("Compare", "Every method")
     return [section for section in offered_sections(Work(cheap(name))) if section not in slow]
 
 

@@ -23,7 +23,7 @@ from lifetest_core.results.shared_results import Work
 def test_the_report_has_every_part_and_the_published_estimates():
     report = full_report("system_e")
     assert next(iter(report.sections)) == "Summary"
-    assert {"Data", "Fit", "Intervals", "Bayes", "Predict", "Compare", "Every method", "Methods"} < set(report.sections)
+    assert {"Data", "Fit", "Intervals", "Bayes", "Predict", "Every method", "Methods"} < set(report.sections)
     page = Parsed(html_report(report))
     text = page.text
     for expected in ("0.4168", "0.6295", "1.8518", "R-hat", "changes with the time unit", "seed is 0", lt.__version__):
@@ -32,7 +32,7 @@ def test_the_report_has_every_part_and_the_published_estimates():
     assert not [attributes for _, attributes in page.tags if "src" in attributes or "://" in attributes.get("href", "")]
 
 
-@pytest.mark.parametrize("name", ["system_e", "motorettes"])
+@pytest.mark.parametrize("name", ["generator_fans", "motorettes"])
 def test_titles_and_chart_keys_are_unique_and_no_nan_is_written(name):
     report = full_report(name)
     keys = [key for blocks in report.sections.values() for b in blocks if isinstance(b, Charts) for key in b.figures]
@@ -126,7 +126,7 @@ def test_a_method_is_reported_only_if_it_was_chosen():
     assert "Gibbs" in " ".join(table(full_report("system_e"), "Estimates by method").columns)
 
 
-@pytest.mark.parametrize("name", ["system_e", "motorettes"])
+@pytest.mark.parametrize("name", ["generator_fans", "system_e", "motorettes"])
 def test_each_warning_is_said_once(name):
     warnings = full_report(name).warnings
     assert warnings and all(" ".join(warnings).count(warning) == 1 for warning in warnings)

@@ -26,7 +26,7 @@ def limits_in(printed):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("name", ["system_e", "motorettes", "awkward"])
+@pytest.mark.parametrize("name", ["generator_fans", "system_e", "motorettes", "awkward"])
 def test_the_script_gives_the_very_numbers_of_the_tables(name):
     work, report = Work(cheap(name)), full_report(name)
     printed = printed_by(work, sections_for(name))
