@@ -31,6 +31,7 @@ _LAYOUT = {
     "colorway": PALETTE,
     "margin": {"l": 10, "r": 16, "t": 36, "b": 10},
     "hoverlabel": {"namelength": -1},
+    "modebar": {"bgcolor": CLEAR, "color": NEUTRAL, "activecolor": PALETTE[0]},
 }
 _LEGEND = {
     "orientation": "h", "x": 0, "xanchor": "left", "y": 1.02, "yanchor": "bottom", "bgcolor": CLEAR,

@@ -73,8 +73,8 @@ def answer(work: Work) -> Iterator[Block]:
             yield Answer(work.opening(never))
     elif life.interval:
         credible = life.described().replace("% ", "% credible ", 1)
-        share = percent(work.share)
-        yield Answer(work.opening(f"{share} fail by {work.time(life.estimate)} (posterior median); {credible}."))
+        claim = f"{percent(work.share)} fail by {work.time(life.estimate)}"
+        yield Answer(work.opening(f"{claim} (posterior median); {credible}."))
 
 
 def priors(work: Work) -> Iterator[Block]:
