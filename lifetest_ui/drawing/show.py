@@ -11,6 +11,7 @@ import streamlit as st
 from lifetest_core.exports.spreadsheets import csv_text
 from lifetest_core.formatting import figure
 from lifetest_core.results.blocks import NO_VALUE, cell_text
+from lifetest_ui.drawing import charts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,8 +65,7 @@ def _bullets(messages: Iterable[str]) -> str:
 
 def chart(plot: go.Figure, key: str) -> None:
     """`key` must be unique on the page. It also names the picture that a visitor downloads."""
-    config = {"displaylogo": False, "toImageButtonOptions": {"filename": key, "scale": 2}}
-    st.plotly_chart(plot, key=key, width="stretch", config=config | {"modeBarButtonsToRemove": ["select", "lasso"]})
+    charts.draw(plot, key)
 
 
 def table(

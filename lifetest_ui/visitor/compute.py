@@ -99,7 +99,7 @@ def later(label: str, work: Callable[..., T], /, *args: Any) -> T:
     if put_off is None or put_off.fills > _MOST_FILLS:  # a cache too small for the page would never let it finish
         return run(label, work, *args)
     key, _ = key_of((work, args, []))
-    if _cache().get(key) is None:
+    if own_cache().get(key) is None:
         put_off.jobs.setdefault(key, _Job(label, work, args))
         raise progress.Pending
     return cached(work, *args)
@@ -119,12 +119,12 @@ def fill_in() -> None:
     st.rerun()
 
 
-def _cache() -> Cache:
+def own_cache() -> Cache:
     return st.session_state.setdefault("cache", Cache())
 
 
 def _remembered(key: str, held: list[Any], work: Callable[[], T]) -> T:
-    cache = _cache()
+    cache = own_cache()
     if (entry := cache.get(key)) is None:
         try:
             entry = cache.put(key, work(), held)

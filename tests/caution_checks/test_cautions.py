@@ -141,7 +141,7 @@ def test_a_scale_against_the_header_is_refused_but_its_saved_analysis_opens():
         with pytest.raises(lt.DataError, match="says Kelvin"):
             call(wrong.data, wrong.model)
     report = document_of(Work(wrong))
-    assert "Fit" not in report.sections and "says Kelvin" in warnings_in(report.sections["Data"])[0]
+    assert "Fit" not in report.sections and "says Kelvin" in warnings_in(report.sections["Summary"])[0]
     assert lt.fit(right.data, right.model).estimates["slope[TempK]"] == pytest.approx(0.8553, abs=1e-4)
 
 
@@ -161,7 +161,7 @@ def test_a_report_says_each_caution_once_under_the_first_headline():
     said = [message for blocks in report.sections.values() for message in warnings_in(blocks)]
     for words in ("changes with the time unit", "does not fit the data"):
         assert sum(words in message for message in said) == 1
-        assert any(words in message for message in report.sections["Fit"][1].messages)
+        assert any(words in message for message in warnings_in(report.sections["Summary"]))
 
 
 def test_the_cautious_side_is_lower_for_a_time_and_upper_for_a_hazard_or_a_count():

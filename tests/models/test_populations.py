@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, stats
 
 import lifetest_core as lt
-from lifetest_core import schemes
+from lifetest_core import examples, schemes
 from lifetest_core.data.batch import data_of
 from lifetest_core.inference.fit import maxima_of, resamples_of
 from lifetest_core.models.targets import ShareOfFailures
@@ -287,6 +287,15 @@ def test_reliability_before_the_fitted_threshold_is_not_certain():
     assert 2 * (fit.loglik - profiled(held, [3.0, 0.5 * time])) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.01)
     with pytest.raises(lt.NoEstimateError, match="before the fitted threshold"):
         fit.interval(lt.Reliability(time), "wald")
+
+
+@pytest.mark.parametrize("name", ["shape", "scale", "threshold"])
+def test_limits_lie_on_the_cut_when_the_threshold_is_close_to_the_first_failure(name):
+    analysis = examples.load("threshold")
+    fit = lt.fit(analysis.data, analysis.model)
+    for limit in ends(fit.interval(name)):
+        held = lt.fit(fit.data, replace(fit.model, fixed={name: limit}))
+        assert fit.loglik - held.loglik == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=0.01)
 
 
 def test_a_share_of_one_is_a_boundary():

@@ -166,7 +166,7 @@ def test_a_saved_analysis_opens_and_a_damaged_one_changes_nothing():
     visitor.set("Saved analysis", ("a.json", to_json(saved).encode()[:-40], "application/json"))
     assert "damaged" in visitor.errors[0] and visitor.analysis.digest == before
     visitor.set("Saved analysis", ("b.json", to_json(saved).encode(), "application/json"))
-    assert visitor.analysis.digest == saved.digest and "Lower 80%" in visitor.tables[0]
+    assert visitor.analysis.digest == saved.digest and "80% interval" in visitor.text
 
 
 def test_looking_at_the_pages_changes_no_result():

@@ -8,8 +8,6 @@ from page_support import AWKWARD_NAMES
 import lifetest_core as lt
 from lifetest_core import examples
 from lifetest_core.analysis.analysis import Analysis
-from lifetest_core.exports.report_contents import document_of
-from lifetest_core.results.shared_results import Work
 
 QUICK = {"method": "profile", "replicates": 99, "draws": 2000}
 
@@ -27,10 +25,6 @@ def quick(name):
 
 
 @cache
-def document(name):
-    return document_of(Work(quick(name)))
-
-
 def table(report, title):
     (found,) = (one.frame for one in report.tables if one.title == title)
     return found.set_index(found.columns[0])

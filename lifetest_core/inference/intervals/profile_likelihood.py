@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from lifetest_core.autodiff import Derivatives
+from lifetest_core.autodiff import IMPOSSIBLE, Derivatives
 from lifetest_core.inference.maximising.coordinates import Coordinates
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.inference.maximising.maxima import Maxima
@@ -79,7 +79,9 @@ def constrained(
         hessian = along @ (hessian - rate[:, None, None] * bend) @ along - across
         return Evaluation(x, value, gradient - rate[:, None] * normal, hessian)
 
-    return maximise(objective, start, steps=steps), rates
+    best = maximise(objective, start, steps=steps)
+    # A start that puts a failure before a threshold has no slope to climb, and says nothing of the best fit.
+    return best._replace(settled=best.settled & (best.value > IMPOSSIBLE / 2)), rates
 
 
 def signed_roots(maxima: Maxima, quantity: Quantity, truth: np.ndarray) -> np.ndarray:

@@ -61,7 +61,7 @@ def ranked_fits(work: Work) -> list[Fit]:
 
 def _spread(work: Work, fits: Sequence[Fit]) -> str:
     lives = [life for one in fits if not math.isnan(life := attempted(one.estimate, work.b_life)[0])]
-    if not lives:
+    if not lives or math.isinf(min(lives)):
         return ""
     return f" Among them, the {work.b_life.symbol} runs from {chance(min(lives))} to {work.time(max(lives))}."
 

@@ -164,7 +164,6 @@ PARTS = (
     cautions.of_fit,
     life_against_stress,
     figures,
-    headed("Probability plot", paper),
     headed("Residuals", residuals),
     headed("Stress profile", profile),
 )

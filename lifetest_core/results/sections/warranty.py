@@ -42,6 +42,10 @@ class WarrantyChoices(Choices):
     with_priors: bool = False
 
 
+def worked_on(work: Work) -> bool:
+    return bool(work.data.shipments) or work.choices(WarrantyChoices) != WarrantyChoices()
+
+
 def applies(work: Work) -> bool:
     return bool(work.data.survived.any() or work.choices(WarrantyChoices).sales)
 
