@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -65,6 +65,19 @@ class Block:
     def take(self, members: int | np.ndarray) -> Block:
         return replace(self, rows=rows_of(self.rows, members), **_optional_columns(self, of_members, members))
 
+    def packed(self) -> Block:
+        """A batch whose members have rows of their own, with those that count moved to the front and the rest cut."""
+        used = self.rows.count > 0
+        if self.rows[0].ndim < 2 or (width := max(1, used.sum(axis=1).max())) > 0.9 * self.width:
+            return self
+        order = np.argsort(~used, axis=1, kind="stable")[:, :width]
+
+        def pick(column: np.ndarray, order: np.ndarray) -> np.ndarray:
+            return np.take_along_axis(np.broadcast_to(column, used.shape), order, axis=1)
+
+        rows = type(self.rows)(*(pick(column, order) for column in self.rows))
+        return replace(self, rows=rows, **_optional_columns(self, pick, order))
+
 
 def _optional_columns(source: Block | LifeData, pick: Callable[..., np.ndarray], which: object) -> dict[str, Any]:
     columns = {name: getattr(source, name) for name in _OPTIONAL_COLUMNS}
@@ -97,6 +110,25 @@ def blocks_of(data: LifeData) -> list[Block]:
         for part in _parts(rows[inspected[rows]]):
             blocks.append(block(Intervals(data.lower[part], data.upper[part], data.count[part]), group, part))
     return blocks
+
+
+def joined(blocks: Sequence[Block]) -> list[Block]:
+    """Plain blocks of one group as one, with a stress for each row. In a small batch, the cost is by the block."""
+    kept: list[Block] = []
+    alike: dict[tuple[str | None, type], list[Block]] = {}
+    for block in blocks:
+        plain = all(getattr(block, name) is None for name in _OPTIONAL_COLUMNS)
+        (alike.setdefault((block.group, type(block.rows)), []) if plain else kept).append(block)
+
+    def side_by_side(own: list[Block], columns: Sequence[Any]) -> np.ndarray:
+        members = max(np.shape(column)[:-1] for column in columns)
+        return np.hstack([np.broadcast_to(c, (*members, one.width)) for one, c in zip(own, columns, strict=True)])
+
+    for (group, kind), own in alike.items():
+        rows = kind(*(side_by_side(own, columns) for columns in zip(*(one.rows for one in own), strict=True)))
+        stresses = {name: side_by_side(own, [one.stresses[name] for one in own]) for name in own[0].stresses}
+        kept.append(Block(rows, group, stresses))
+    return kept
 
 
 def _parts(rows: np.ndarray) -> Iterator[np.ndarray]:

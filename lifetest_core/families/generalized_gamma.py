@@ -5,16 +5,21 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from lifetest_core.autodiff import Value, differenced, exp, log1mexp
+from lifetest_core.autodiff import Jet, Value, exp, lifted, log, log1mexp, log1p, log_gamma, value_of, where
 from lifetest_core.families.family import Family, Parameter, WeibullLine, solved_log_time
 
 _NEARLY_NORMAL = 0.02  # below this |q| the gamma's shape 1/q² is so large that an expansion beats its function
+_EXCESS_SERIES = 1 / special.factorial(np.arange(13, 1, -1))
+_STEP = 1e-4  # of the central differences in q, for which the incomplete gamma function has no derivative formula
 
 
 def _excess(x: np.ndarray) -> np.ndarray:
     """(e^x - 1 - x) / x², which is 1/2 at 0."""
-    series = np.polynomial.polynomial.polyval(x, 1 / special.factorial(np.arange(2, 14)))
-    return np.where(np.abs(x) < 0.3, series, (np.expm1(np.minimum(x, 300)) - x) / (x * x))
+    x = np.asarray(x)
+    excess = np.array((np.expm1(np.minimum(x, 300)) - x) / (x * x))
+    if (small := np.abs(x) < 0.3).any():
+        excess[small] = np.polyval(_EXCESS_SERIES, x[small])
+    return excess
 
 
 def _log_density(w: Any, q: Any) -> np.ndarray:
@@ -41,8 +46,10 @@ def _cumulative_hazard(w: Any, q: Any) -> np.ndarray:
     k, upper = 1 / (q * q), q * w > 0
     log_x = np.log(k) + q * w
     tail = np.empty(w.shape)
-    for rows, function in ((upper, special.gammaincc), (~upper, special.gammainc)):
+    complement = upper & (log_x < 0) & (k > 0.01)  # gammaincc is slow there, and the tail is not small
+    for rows, function in ((upper & ~complement, special.gammaincc), (~upper | complement, special.gammainc)):
         tail[rows] = function(k[rows], np.exp(log_x[rows]))
+    tail[complement] = 1 - tail[complement]
     log_tail = np.array(np.log(tail))  # of the side of 0 on which w lies
     if (faint := (tail < 1e-290) | (log_x < -600)).any():  # the leading term, where the function underflows
         beyond = _log_density(w, q) - np.log(np.abs(np.expm1(q * w) / q))
@@ -51,6 +58,61 @@ def _cumulative_hazard(w: Any, q: Any) -> np.ndarray:
     if (near := np.abs(q) < _NEARLY_NORMAL).any():
         log_tail[near], failed_side[near] = _near_normal_log_tail(w[near], q[near]), w[near] <= 0
     return np.where(failed_side, -log1mexp(-log_tail), -log_tail)
+
+
+def _standard_hazards(w: Any, q: Any) -> tuple[np.ndarray, np.ndarray]:
+    """ln of the hazard along w, and H."""
+    hazard = _cumulative_hazard(w, q)
+    return _log_density(w, q) + hazard, hazard
+
+
+def _standard_time(hazard: Any, q: Any) -> np.ndarray:
+    """The w at which H reaches `hazard`. The inverse gamma function is most often right already."""
+    hazard, q = np.broadcast_arrays(hazard, q)
+    k, normal = 1 / np.maximum(q * q, 1e-4), -special.ndtri_exp(-hazard)
+    start = np.log(special.gammaincinv(k, np.where(q > 0, -np.expm1(-hazard), np.exp(-hazard))) / k) / q
+    start = np.where(np.isfinite(start) & (q * q > 1e-4), start, normal)
+    reach = 10 + (1 + np.abs(q)) * (hazard - log1mexp(hazard))
+
+    def hazards(w: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        log_rate, reached = _standard_hazards(w, q)
+        return log_rate - w, reached
+
+    return solved_log_time(hazards, hazard, -reach, reach, start)
+
+
+def _around(q: Value, beside: Value) -> np.ndarray:
+    """q and its two neighbours, along a first axis that comes before those of `beside` too."""
+    axes = max(np.ndim(value_of(q)), np.ndim(value_of(beside)))
+    return value_of(q) + np.array([0, _STEP, -_STEP]).reshape(3, *[1] * axes)
+
+
+def _differences(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The value, slope and curvature in q, from the values `_around` it."""
+    centre, up, down = values
+    return centre, (up - down) / (2 * _STEP), (up + down - 2 * centre) / _STEP**2
+
+
+def _jet(w: Jet, q: Jet, values: np.ndarray, slope: np.ndarray, bend: np.ndarray, mixed: np.ndarray) -> Jet:
+    """Of a function with these `values` around q, this slope and bend in w, and this derivative in both."""
+    cross = Jet(0.0, w.first, {}) * Jet(0.0, {i: term * mixed for i, term in q.first.items()}, {})
+    return w.through(0.0, slope, bend) + q.through(*_differences(values)) + Jet(0.0, {}, cross.second)
+
+
+def _log_density_and_hazard(w: Jet, q: Jet) -> tuple[Jet, Jet]:
+    """The derivatives in w are exact: that of H is the hazard, which the density gives."""
+    around = _around(q, w)
+    densities, hazards = _log_density(w.value, around), _cumulative_hazard(w.value, around)
+    exponents = np.minimum(around * w.value, 300)
+    falls, growth = w.value * special.exprel(exponents), np.exp(exponents[0])  # of ln f, and how fast that grows
+    far = hazards[0] > 1e6  # there ln f + H has lost its digits, and the hazard is the fall of ln f
+    rate = np.where(far, falls[0], np.exp(densities[0] + hazards[0]))
+    fall_in_q = _differences(falls)[1]
+    rate_in_q = np.where(far, fall_in_q, rate * _differences(densities + hazards)[1])
+    return (
+        _jet(w, q, densities, -falls[0], -growth, -fall_in_q),
+        _jet(w, q, hazards, rate, np.where(far, growth, rate * (rate - falls[0])), rate_in_q),
+    )
 
 
 class GeneralizedGamma(Family):
@@ -65,18 +127,30 @@ class GeneralizedGamma(Family):
         "The generalized gamma runs off to a limit with a sharp first or last life (q without end). Use the Weibull "
         "or the lognormal, or fix q."
     )
+    explicit_inverse = True
 
     def hazards(self, s: Value, mu: Value, log_sigma: Value, q: Value) -> tuple[Value, Value]:
         w = (s - mu) * exp(-log_sigma)
-        hazard = differenced(_cumulative_hazard, w, q)
-        return differenced(_log_density, w, q) - log_sigma - s + hazard, hazard
+        if type(w) is Jet or type(q) is Jet:
+            log_density, hazard = _log_density_and_hazard(lifted(w), lifted(q))
+            return log_density + hazard - log_sigma - s, hazard
+        log_rate, plain = _standard_hazards(w, q)
+        return log_rate - log_sigma - s, plain
 
-    def log_time(self, hazard: Any, mu: Any, log_sigma: Any, q: Any) -> Any:
-        reach = 10 + (1 + np.abs(q)) * (hazard - log1mexp(hazard))
-        w = solved_log_time(
-            lambda w: self.hazards(w, 0.0, 0.0, q), hazard, -reach, reach, start=-special.ndtri_exp(-hazard)
-        )
-        return mu + np.exp(log_sigma) * w
+    def log_time(self, hazard: Any, mu: Value, log_sigma: Value, q: Value) -> Value:
+        if type(q) is Jet:
+            return mu + exp(log_sigma) * q.through(*_differences(_standard_time(hazard, _around(q, hazard))))
+        return mu + exp(log_sigma) * _standard_time(hazard, q)
+
+    def log_mean(self, mu: Value, log_sigma: Value, q: Value) -> Value:
+        """From Gamma(k + sigma/q) / Gamma(k), or near q = 0 from Stirling's series for it."""
+        x, near = exp(log_sigma) * q, np.abs(value_of(q)) < 0.01
+        log_k = -log(where(near, 1.0, q * q))
+        k = exp(log_k)
+        exact = log_gamma(k + k * x) - log_gamma(k) - k * x * log_k
+        spread = 1 / 2 - x * (1 / 6 - x * (1 / 12 - x * (1 / 20 - x * (1 / 30))))
+        series = exp(2 * log_sigma) * spread - 0.5 * log1p(x) + q * q * (exp(-log1p(x)) - 1) * (1 / 12)
+        return mu + where(near, series, exact)
 
     def starts(self, line: WeibullLine) -> list[tuple[float, ...]]:
         mu, sigma = line.location_and_spread(lambda hazard: -special.ndtri_exp(-hazard))

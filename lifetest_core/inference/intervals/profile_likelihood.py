@@ -17,6 +17,7 @@ from lifetest_core.models.targets import Quantile, Reliability
 
 _FAR = 25.0  # on the log scale: how far below a small value the search from an estimate of 0 is centred
 _MOST_FAILED_SOLVES = 12
+_FAR_OUT = 15.0  # on the linked scale: beyond it a profile is in its tail, where it only flattens
 _ROOT_STEPS = 25
 _DUAL_ROUNDS, _DUAL_POINTS = 4, 11
 
@@ -190,7 +191,7 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
     room = np.where(side > 0, quantity.link.reach[1] - centre, centre - quantity.link.reach[0])
     distance = np.where(room > inside, np.minimum(distance, room + 1), distance)
     outside, reached, failed = np.full(len(roots), np.inf), np.zeros(len(roots)), np.zeros(len(roots))
-    latest_x = inside_x.copy()
+    latest_x, inside_root = inside_x.copy(), np.full(len(roots), np.nan)
     going = np.flatnonzero(
         np.isnan(result) & maxima.found[members] & np.isfinite(centre + distance) & ~is_off_scale(centre)
     )
@@ -198,7 +199,8 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
         if not len(going):
             break
         d, low, goal = distance[going], inside[going], wanted[going]
-        start = inside_x[going] + heading[going] * (d - low)[:, None]
+        stride = d - low
+        start = inside_x[going] + heading[going] * stride[:, None]
         level = centre[going] + side[going] * d
         best, rate = constrained(likelihood, quantity.take(going), level, start, members[going])
         root = np.sqrt(2 * np.maximum(maxima.loglik[members[going]] - best.value, 0))
@@ -220,6 +222,10 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
         solved = best.settled & (np.abs(root - goal) < 3e-4) & (falling > 0)
         pinched = high - low < 1e-9 * high
         level_off = (high == np.inf) & (np.abs(falling) * (1 + d) < 1e-6) & (d > 5)
+        # Rounding can spoil `falling` on a ridge. The roots still show whether the goal is out of reach at this pace.
+        out_of_reach = np.abs(root - inside_root[going]) * (room[going] - d) < (goal - root) * stride
+        level_off |= (high == np.inf) & (d > _FAR_OUT) & (stride > 1) & out_of_reach
+        inside_root[going[within]] = root[within]
         never = within & ~solved & (level_off | (d > room[going]))
         ends = np.select([solved, pinched], [newton, high], np.inf)
         over = solved | pinched | never

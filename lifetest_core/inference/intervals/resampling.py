@@ -118,7 +118,7 @@ def _following_up(strata: list[_Stratum], space: ParameterSpace, masked: float) 
             life = space.life(space.named(working), group, space.stress.spans(group, levels))
             for block in follow_up.simulate(life, tests, own_rng):
                 blocks.append(with_simulated_modes(replace(block, group=group, stresses=levels), life, masked, own_rng))
-        return blocks
+        return [block.packed() for block in blocks]
 
     rows = sum(len(follow_up.exits) + _SPARE_ROWS for follow_up in follow_ups)
     how = "draw their censoring times from the reversed Kaplan-Meier curve"

@@ -18,7 +18,7 @@ from lifetest_core.autodiff import (
     logsumexp,
     where,
 )
-from lifetest_core.data.batch import CHUNK_CELLS, Block, Intervals, Points, of_members
+from lifetest_core.data.batch import CHUNK_CELLS, Block, Intervals, Points, joined, of_members
 from lifetest_core.errors import NoEstimateError
 from lifetest_core.inference.maximising.coordinates import Coordinates
 from lifetest_core.inference.maximising.starting_values import weibull_line_of
@@ -108,7 +108,14 @@ class _Truncation:
 
     def __init__(self, block: Block) -> None:
         self.entry = np.zeros(block.width) if block.entry is None else block.entry
-        self.limit, self.units = block.truncated_above, _Weights.of(block.rows.count)
+        self.limit, count = block.truncated_above, block.rows.count
+        if self.limit is None and self.entry.ndim > 1 and not any(map(np.ndim, block.stresses.values())):
+            ages, index = np.unique(self.entry, return_inverse=True)
+            if len(ages) < block.width:  # resamples share a few entry ages
+                cells = np.arange(len(count))[:, None] * len(ages) + index.reshape(count.shape)
+                count = np.bincount(cells.ravel(), count.ravel(), len(count) * len(ages)).reshape(len(count), -1)
+                self.entry = ages
+        self.units = _Weights.of(count)
 
     def terms(self, life: Life, members: Members) -> Iterator[tuple[Value, _Weights]]:
         entry = of_members(self.entry, members)
@@ -140,10 +147,13 @@ class Likelihood:
         self.space, self.blocks = space, blocks
         self.size = max(len(block.rows.count) if block.rows.count.ndim > 1 else 1 for block in blocks)
         self.width = sum(block.width for block in blocks)
-        self._spans = [space.stress.spans(block.group, block.stresses) for block in blocks]
-        self._rows = [_rows_of(block, space.modes) for block in blocks]
+        summed = joined(blocks) if len(blocks) > 2 and self.size * self.width <= CHUNK_CELLS else blocks
+        self._parts = [
+            (block.group, space.stress.spans(block.group, block.stresses), _rows_of(block, space.modes))
+            for block in summed
+        ]
         nodes = QUADRATURE_NODES if space.modes else 1
-        widest = max(block.width * (1 if isinstance(block.rows, Points) else nodes) for block in blocks)
+        widest = max(block.width * (1 if isinstance(block.rows, Points) else nodes) for block in summed)
         self._per_chunk = max(1, CHUNK_CELLS // max(1, widest))
         if coordinates is None:
             self.line = weibull_line_of(blocks)
@@ -155,8 +165,8 @@ class Likelihood:
 
     def _terms(self, named: Mapping[str, Value], members: Members) -> Iterator[tuple[Value, _Weights]]:
         """The log-likelihood is the weighted sum of these. A term's last axis runs along its block's rows."""
-        for block, spans, rows in zip(self.blocks, self._spans, self._rows, strict=True):
-            life = self.space.life(named, block.group, spans)
+        for group, spans, rows in self._parts:
+            life = self.space.life(named, group, spans)
             for kind in rows:
                 yield from kind.terms(life, members)
 
