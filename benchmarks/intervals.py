@@ -2,6 +2,7 @@
 
 import tracemalloc
 
+import numpy as np
 import surpyval
 
 import lifetest_core as lt
@@ -61,7 +62,28 @@ def system_a() -> None:
     )
 
 
+def young_fleet() -> lt.Fit:
+    """1,703 units at 19 ages, most of them young: the first simulated fleet in which just 6 have failed."""
+    rng, ages = np.random.default_rng(0), np.linspace(50, 2050, 19)
+    units = 1 + rng.multinomial(1703 - 19, np.diff(np.linspace(1, 0, 20) ** 3) * -1)
+    ends = np.repeat(ages, units)
+    while ((lives := 12_000 * rng.weibull(2, len(ends))) <= ends).sum() != 6:
+        pass
+    rows, count = np.unique(
+        [np.minimum(lives, ends), np.where(lives <= ends, lives, np.inf)], axis=1, return_counts=True
+    )
+    return lt.fit(lt.LifeData(rows[0], rows[1], count), lt.Model("weibull"))
+
+
+def calibrated_fleet() -> None:
+    seconds, found = timed(lambda fit: fit.interval(B10, "calibrated"), 5, young_fleet)
+    if not 0 < found.lower < found.estimate < found.upper:
+        raise SystemExit(f"The fleet's interval does not hold its estimate: {found}.")
+    print_time("A two-sided calibrated B10 for a fleet of 1,703 units with 6 failures", seconds, 1)
+
+
 def main() -> None:
     profile()
     bootstrap()
     system_a()
+    calibrated_fleet()

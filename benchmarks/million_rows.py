@@ -1,4 +1,4 @@
-"""Time and memory to read and fit a large CSV file, and to refuse one that is over a limit.
+"""Time and memory to read, fit and analyse a large CSV file, and to refuse one that is over a limit.
 
 Each figure comes from a fresh process, imports included.
 """
@@ -11,10 +11,13 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks._measuring import verdict
+import lifetest_core as lt
+from benchmarks._measuring import life_data, print_time, timed, verdict, weibull_sample
+from lifetest_core.exports.report_contents import SECTIONS
 
 ROOT = Path(__file__).resolve().parents[1]
 TARGET_SECONDS, TARGET_MEGABYTES, REFUSAL_SECONDS = 10, 1000, 2
+SECTION_SECONDS = 5
 
 # ru_maxrss would include the peak of the parent, which Linux carries over to a child.
 PEAK_MEGABYTES = """
@@ -33,6 +36,22 @@ data = lt.read(sys.argv[1])
 read = time.perf_counter()
 fit = lt.fit(data, lt.Model("weibull"))
 print(read - start, time.perf_counter() - read, peak_megabytes(), fit.estimates["shape"])
+"""
+SECTION = f"""{PEAK_MEGABYTES}
+import sys, time
+import lifetest_core as lt
+from lifetest_core.analysis.analysis import Analysis
+from lifetest_core.exports.report_contents import SECTIONS
+from lifetest_core.results.shared_results import Work
+work, seconds = Work(Analysis(lt.read(sys.argv[1]), lt.Model("weibull"))), []
+start = time.process_time()
+for part in SECTIONS[sys.argv[2]].PARTS:
+    try:
+        list(part(work))
+    except (lt.DataError, lt.NoEstimateError) as error:
+        print("  Refused:", error, file=sys.stderr)
+    seconds.append(time.process_time() - start)
+print(seconds[0], seconds[-1], peak_megabytes())
 """
 REFUSE = """
 import sys
@@ -57,13 +76,29 @@ def write_sample(path: Path, rows: int) -> None:
         file.writelines(f"{life:.9g},{status}\n" for life, status in zip(times, statuses, strict=True))
 
 
-def in_fresh_process(script: str, path: Path) -> tuple[float, str]:
+def in_fresh_process(script: str, path: Path, *more: str) -> tuple[float, str]:
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, "-c", script, path], cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script, path, *more], cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True
+    )
     return time.perf_counter() - start, done.stdout.strip()
 
 
+def sections(path: Path) -> None:
+    """In processor time, from data that has been read. The first part of a section holds its answer."""
+    for name in (name for name in SECTIONS if name != "Stress"):
+        first, whole, megabytes = map(float, in_fresh_process(SECTION, path, name)[1].split())
+        met = first <= SECTION_SECONDS and megabytes <= TARGET_MEGABYTES
+        print(
+            f"{name}: its answer in {first:.2f} s and all its views in {whole:.2f} s, peak {megabytes:.0f} MB; "
+            f"target {SECTION_SECONDS} s and 1 GB {verdict(met)}"
+        )
+
+
 def main() -> None:
+    sample = weibull_sample(100_000)
+    seconds, table = timed(lt.compare, 5, lambda: life_data(*sample))
+    print_time(f"Compare {len(table)} families on 100,000 distinct rows", seconds, 1)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "sample.csv"
         for rows in (100_000, 1_000_000):
@@ -75,6 +110,7 @@ def main() -> None:
                 f"{rows:>9,} rows: {seconds:.2f} s (read {read:.2f}, fit {fit:.2f}), peak {megabytes:.0f} MB, "
                 f"shape {shape:.3f}; target {TARGET_SECONDS} s and 1 GB {verdict(met)}"
             )
+        sections(path)
         for what, extra in (("1,000,001 rows", 1), ("2,000,000 rows", 999_999), ("over 100 MB", 8_000_000)):
             with path.open("a") as file:
                 file.write("1000.5,failed\n" * extra)

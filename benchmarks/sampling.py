@@ -57,8 +57,23 @@ def against_emcee() -> None:
     )
 
 
+def large_posterior(rows: int) -> float:
+    """Each run has fresh data, so it makes its own nodes."""
+    sample, model = measuring.weibull_sample(rows), lt.Model("weibull")
+    seconds, post = timed(lambda data: lt.posterior(data, model), 7, lambda: measuring.life_data(*sample))
+    check_agreement("The fit", post.estimate("shape"), lt.fit(post.data, model).estimates["shape"], 1e-3)
+    return seconds
+
+
+def large_data() -> None:
+    fewer, more = large_posterior(10_000), large_posterior(100_000)
+    measuring.print_time("A posterior of 100,000 distinct rows", more, 1.5)
+    print(f"  {more / fewer:.1f} times that of 10,000; target 2.5 times {measuring.verdict(more <= 2.5 * fewer)}")
+
+
 def main() -> None:
     against_emcee()
+    large_data()
     for system in "abcde":
         (seconds, post), gibbs = (posterior_of(f"system_{system}", method) for method in ("mcmc", "gibbs"))
         check_agreement("Gibbs", chains_of(post).mean(axis=(1, 2)), chains_of(gibbs.answer).mean(axis=(1, 2)), 0.1)

@@ -1,7 +1,7 @@
 """Lets a caller watch long work, stop it by raising from the watcher, or put it off."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -34,12 +34,17 @@ def report(share_done: float) -> None:
 
 
 @contextmanager
-def part(index: int, parts: int) -> Iterator[None]:
-    """Count what is reported inside as one of `parts` equal stages."""
-    report(index / parts)
+def stretch(start: float, end: float) -> Iterator[None]:
+    """Count what is reported inside as this stretch of the whole."""
+    report(start)
     outer = _watcher.get()
-    with watching(None if outer is None else lambda share: outer((index + share) / parts)):
+    with watching(None if outer is None else lambda share: outer(start + share * (end - start))):
         yield
+
+
+def part(index: int, parts: int) -> AbstractContextManager[None]:
+    """Count what is reported inside as one of `parts` equal stages."""
+    return stretch(index / parts, (index + 1) / parts)
 
 
 def pulse() -> None:

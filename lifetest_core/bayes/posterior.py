@@ -26,6 +26,7 @@ from lifetest_core.formatting import listed
 from lifetest_core.inference.fit import likelihood_of
 from lifetest_core.inference.fit_notes import model_notes
 from lifetest_core.inference.intervals.interval import Interval, side_for
+from lifetest_core.inference.maximising.likelihood import outermost
 from lifetest_core.inference.maximising.maxima import best_of, search, starting_points
 from lifetest_core.inference.maximising.newton_solver import Solution
 from lifetest_core.inference.maximising.why_no_estimate import check_temperature_scale
@@ -283,5 +284,16 @@ def posterior(
     check_temperature_scale(model)
     if draws * len(density.space.free) > _MOST_NUMBERS:
         raise DataError(f"With this many parameters, the limit is {_MOST_NUMBERS // len(density.space.free):,} draws.")
-    sample = SAMPLERS[method].sample(density, mode_of(density, data.failures), run, rng)
-    return Posterior(data, model, method, density, sample)
+    likelihood, sampler = density.likelihood, SAMPLERS[method].sample
+    if quick := likelihood.on_nodes:
+        on_nodes = Density(quick, priors)
+        sample = sampler(on_nodes, mode_of(on_nodes, data.failures), run, rng)
+        if likelihood.agrees(quick, outermost(_weighty(sample))):
+            return Posterior(data, model, method, density, sample)
+    return Posterior(data, model, method, density, sampler(density, mode_of(density, data.failures), run, rng))
+
+
+def _weighty(sample: Sample) -> np.ndarray:
+    """The working values of the draws, less those whose weight is too small to count."""
+    working = sample.working.reshape(-1, sample.working.shape[-1])
+    return working if sample.log_weights is None else working[sample.log_weights[0] > sample.log_weights.max() - 10]

@@ -78,10 +78,12 @@ class Density:
                 columns[name] = np.where(value == -np.inf, -3.0, value)
         return self._stacked(columns)
 
-    def values(self, z: np.ndarray) -> np.ndarray:
+    def values(self, z: np.ndarray, reporting: bool = False) -> np.ndarray:
         """ln of the density, up to a constant, at coordinates of the shape (members, points, parameters)."""
         named, jacobian = self._named(z)
-        total = self.likelihood.values(self._stacked(named)) + self.prior.log_density(named) + jacobian
+        total = (
+            self.likelihood.values(self._stacked(named), reporting=reporting) + self.prior.log_density(named) + jacobian
+        )
         return np.where(total < np.inf, total, -np.inf)
 
     def modes(self, start: np.ndarray, held: int | None = None, members: np.ndarray | None = None) -> Solution:

@@ -24,8 +24,10 @@ def sampled(data: LifeData, seed: int) -> LifeData:
 
 def merged(data: LifeData) -> LifeData:
     """The data, or if it has very many rows the same units with nearly equal rows merged at their mean."""
-    if len(data) <= MOST_ROWS:
-        return data
+    return data if len(data) <= MOST_ROWS else data._derived("merged", lambda: _merged(data))
+
+
+def _merged(data: LifeData) -> LifeData:
     windows = {name: ages for name in ("entry", "truncated_above") if (ages := getattr(data, name)) is not None}
     labels = [data.survived + 2 * data.exact, *(codes + 1 for codes in (data.group, data.mode) if codes is not None)]
     times = [*map(_time_steps, (data.lower, data.last_seen, *windows.values()))]

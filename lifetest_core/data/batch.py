@@ -79,7 +79,7 @@ class Block:
         return replace(self, rows=rows, **_optional_columns(self, pick, order))
 
 
-def _optional_columns(source: Block | LifeData, pick: Callable[..., np.ndarray], which: object) -> dict[str, Any]:
+def _optional_columns(source: Block, pick: Callable[..., np.ndarray], which: object) -> dict[str, Any]:
     columns = {name: getattr(source, name) for name in _OPTIONAL_COLUMNS}
     return {name: pick(column, which) for name, column in columns.items() if column is not None}
 
@@ -95,20 +95,36 @@ def rows_of(rows: RowsT, members: int | np.ndarray) -> RowsT:
 
 def blocks_of(data: LifeData) -> list[Block]:
     """One data set as a batch of one. Units last seen at time 0 say nothing, and are left out."""
-    exact, inspected = data.exact, data.inspected
-    timed = ~inspected & (data.lower > 0)
+    optional = {name: column for name in _OPTIONAL_COLUMNS if (column := getattr(data, name)) is not None}
+    columns = data.lower, data.upper, data.count
+    return blocks_of_columns(*columns, data.rows_by_group(), data.stresses, data.modes, optional)
+
+
+def blocks_of_columns(
+    lower: np.ndarray,
+    upper: np.ndarray,
+    count: np.ndarray,
+    rows_by_group: Mapping[str | None, np.ndarray],
+    stresses: Mapping[str, np.ndarray],
+    modes: tuple[str, ...],
+    optional: Mapping[str, np.ndarray],
+) -> list[Block]:
+    """The same from columns as `LifeData` has them, but whose counts need not be whole."""
+    exact = lower == upper
+    inspected = ~exact & (upper < np.inf)
+    timed = ~inspected & (lower > 0)
     blocks = []
 
     def block(rows: Points | Intervals, group: str | None, part: np.ndarray) -> Block:
-        stresses = {name: levels[part] for name, levels in data.stresses.items()}
-        return Block(rows, group, stresses, modes=data.modes, **_optional_columns(data, np.take, part))
+        own: dict[str, Any] = {name: column[part] for name, column in optional.items()}
+        return Block(rows, group, {name: levels[part] for name, levels in stresses.items()}, modes=modes, **own)
 
-    for group, rows in data.rows_by_group().items():
+    for group, rows in rows_by_group.items():
         for part in _parts(rows[timed[rows]]):
-            count = data.count[part]
-            blocks.append(block(Points(data.lower[part], count * exact[part], count), group, part))
+            units = count[part]
+            blocks.append(block(Points(lower[part], units * exact[part], units), group, part))
         for part in _parts(rows[inspected[rows]]):
-            blocks.append(block(Intervals(data.lower[part], data.upper[part], data.count[part]), group, part))
+            blocks.append(block(Intervals(lower[part], upper[part], count[part]), group, part))
     return blocks
 
 

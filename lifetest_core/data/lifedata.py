@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -187,6 +187,13 @@ class LifeData:
         for label, column in ((self.modes, self.mode), ("entry", self.entry), ("above", self.truncated_above)):
             hashed.update(b"" if column is None else repr(label).encode() + column.tobytes())
         return hashed.hexdigest()
+
+    def _derived(self, key: Hashable, make: Callable[[], Any]) -> Any:
+        """What `make` gives, kept with the data so that every model of it shares one copy."""
+        kept = self.__dict__.setdefault("_kept", {})
+        if key not in kept:
+            kept[key] = make()
+        return kept[key]
 
     def select(self, rows: np.ndarray) -> LifeData:
         """Some of the rows, without the plan, which they no longer follow. The modes keep their names and indices."""

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifetest_core.autodiff import quiet
-from lifetest_core.data.batch import blocks_of
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.formatting import figure, plain
@@ -166,7 +165,7 @@ def method_used(fitted: Fit, method: str) -> str:
 def likelihood_of(data: LifeData, model: Model) -> Likelihood:
     if not isinstance(data, LifeData) or not isinstance(model, Model):
         raise DataError('Give the data from `read` or `simulate`, then a model such as Model("weibull").')
-    return Likelihood(ParameterSpace.of(model, data), blocks_of(data))
+    return Likelihood.of(ParameterSpace.of(model, data), data)
 
 
 @quiet

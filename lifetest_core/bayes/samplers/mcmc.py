@@ -3,14 +3,15 @@
 import numpy as np
 
 from lifetest_core.bayes.posterior_density import Density
-from lifetest_core.bayes.samplers.proposal import Proposal, fitted_proposal
+from lifetest_core.bayes.samplers.proposal import FITTING_SHARE, Proposal, fitted_proposal
 from lifetest_core.bayes.samplers.sample import Run, Sample
 from lifetest_core.inference.maximising.newton_solver import Solution
-from lifetest_core.progress import report
+from lifetest_core.progress import stretch
 
 _BATCH_POINTS = 20_000
 _LONGEST_STAY = 0.002  # the share of all draws that one point may take
 _EFFORT = 5
+_QUICK_SHARE = 0.8  # of the progress: the rest is kept for a second run, which is seldom needed
 
 
 def _held(start: np.ndarray, weights: np.ndarray, bars: np.ndarray) -> np.ndarray:
@@ -53,7 +54,7 @@ class _Chains:
     def advance(self, steps: int, between_walks: int) -> np.ndarray:
         members, chains, size = self.z.shape
         z = self.proposal.draw(chains * steps, self.rng)
-        heights = self.density.values(z)
+        heights = self.density.values(z, reporting=True)
         weights = (heights - self.proposal.log_density(z)).reshape(-1, steps)
         z, heights = z.reshape(-1, steps, size), heights.reshape(-1, steps)
         bars, rows = weights + self.rng.standard_exponential(weights.shape), np.arange(len(z))[:, None]
@@ -69,15 +70,22 @@ class _Chains:
         return path.reshape(members, chains, steps, size)
 
 
-def _sampled(density: Density, proposal: Proposal, efficiency: float, run: Run, rng: np.random.Generator) -> Sample:
+def _sampled(density: Density, modes: Solution, run: Run, rng: np.random.Generator, thorough: bool = False) -> Sample:
+    with stretch(0, FITTING_SHARE):
+        proposal, efficiency = fitted_proposal(density, modes, rng, thorough)
+    with stretch(FITTING_SHARE, 1):
+        return _run(density, proposal, efficiency, run, rng)
+
+
+def _run(density: Density, proposal: Proposal, efficiency: float, run: Run, rng: np.random.Generator) -> Sample:
     # A random-walk move cannot be batched, so it is frequent only where the proposal fits badly.
     between_walks = 400 if efficiency > 0.6 else 40 if efficiency > 0.25 else 8
     chains, kept = _Chains(density, proposal, run.chains, rng), []
     steps = max(100, _BATCH_POINTS // (len(proposal.centres) * run.chains))
     steps = min(steps, 100 * between_walks)
     for done in range(0, run.iterations, steps):
-        report(done / run.iterations)
-        path = chains.advance(min(steps, run.iterations - done), between_walks)
+        with stretch(done / run.iterations, min(1, (done + steps) / run.iterations)):
+            path = chains.advance(min(steps, run.iterations - done), between_walks)
         since = done + np.arange(path.shape[2]) - run.burn_in
         kept.append(density.working(path[:, :, (since >= 0) & (since % run.thin == 0)]))
     return Sample(np.concatenate(kept, axis=2), {kind: yes / tried for kind, (yes, tried) in chains.moves.items()})
@@ -92,8 +100,10 @@ def _sticks(sample: Sample) -> bool:
 
 def mcmc(density: Density, modes: Solution, run: Run, rng: np.random.Generator) -> Sample:
     """A quick run suits most posteriors. If it sticks, it is replaced by one with a better proposal and more steps."""
-    sample = _sampled(density, *fitted_proposal(density, modes, rng), run, rng)
+    with stretch(0, _QUICK_SHARE):
+        sample = _sampled(density, modes, run, rng)
     if not _sticks(sample):
         return sample
     longer = run._replace(burn_in=run.burn_in * _EFFORT, thin=run.thin * _EFFORT)
-    return _sampled(density, *fitted_proposal(density, modes, rng, thorough=True), longer, rng)
+    with stretch(_QUICK_SHARE, 1):
+        return _sampled(density, modes, longer, rng, thorough=True)

@@ -9,7 +9,9 @@ import numpy as np
 
 from lifetest_core.bayes.posterior_density import Density
 from lifetest_core.inference.maximising.newton_solver import Solution
+from lifetest_core.progress import part
 
+FITTING_SHARE = 0.2  # of a sampler's progress
 _COMPONENTS = 4
 _ROUNDS = 7
 _GOOD_EFFICIENCY = 0.7
@@ -115,7 +117,8 @@ def fitted_proposal(
     fitted = proposal = Proposal(np.ones((members, 1)), modes.x[:, None], _root(modes.covariance)[:, None])
     for done in range(_ROUNDS + 1):
         z = proposal.draw(points * (1 if done < 2 else 2), rng)
-        weights = normalised(density.values(z) - proposal.log_density(z))
+        with part(done, _ROUNDS + 1):
+            weights = normalised(density.values(z, reporting=True) - proposal.log_density(z))
         efficiency = float(np.median(1 / np.vecdot(weights, weights))) / z.shape[1]
         if done == _ROUNDS or (efficiency > good and done > 1):
             break

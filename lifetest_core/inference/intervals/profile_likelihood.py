@@ -9,7 +9,7 @@ import numpy as np
 
 from lifetest_core.autodiff import Derivatives
 from lifetest_core.inference.maximising.coordinates import Coordinates
-from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.likelihood import Likelihood, outermost
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.maximising.newton_solver import Evaluation, Solution, maximise
 from lifetest_core.models.target_formulas import Quantity, is_off_scale, quantity_of
@@ -114,6 +114,12 @@ def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members
     Infinite where it never does, as far as the profile can be followed, and NaN where it cannot be followed at all.
     A second peak or a ridge that is high enough adds its own stretch, so that no value the data allows is left out.
     """
+    likelihood = maxima.likelihood
+    if quick := likelihood.on_nodes:
+        points = where_root_is(replace(maxima, likelihood=quick), quantity, roots, members)
+        reached = likelihood.coordinates.working(points.x[np.isfinite(points.x).all(axis=1)])
+        if len(reached) and likelihood.agrees(quick, np.vstack([maxima.working, outermost(reached)])):
+            return points
     result, x = _followed(maxima, quantity, roots, members)
     side = np.sign(roots)
     centre = np.broadcast_to(quantity.linked(maxima.working[members]), roots.shape)

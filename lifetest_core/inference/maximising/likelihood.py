@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,16 +19,20 @@ from lifetest_core.autodiff import (
     logsumexp,
     where,
 )
-from lifetest_core.data.batch import CHUNK_CELLS, Block, Intervals, Points, joined, of_members
+from lifetest_core.data.batch import CHUNK_CELLS, Block, Intervals, Points, blocks_of, joined, of_members
+from lifetest_core.data.lifedata import LifeData
+from lifetest_core.data.nodes import FEWEST_ROWS, nodes_of
 from lifetest_core.errors import NoEstimateError
 from lifetest_core.inference.maximising.coordinates import Coordinates
 from lifetest_core.inference.maximising.starting_values import weibull_line_of
 from lifetest_core.models.competing_lives import QUADRATURE_NODES, CompetingLives
 from lifetest_core.models.life import Life
+from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.parameter_space import ParameterSpace
-from lifetest_core.progress import pulse
+from lifetest_core.progress import pulse, report
 
 _NARROW = 1e-5  # across an interval of this relative width, the midpoint rule beats the rounded difference of H
+NODE_ERROR = 1e-3  # of a log-likelihood, at the points that an interval or a posterior rests on
 
 
 Members = int | np.ndarray  # one data set of a batch, or one for each point
@@ -138,27 +143,71 @@ def _rows_of(block: Block, modes: Sequence[str]) -> list[_TimedRows | _Inspected
     return [seen] if block.entry is None and block.truncated_above is None else [seen, _Truncation(block)]
 
 
+def outermost(working: np.ndarray) -> np.ndarray:
+    """The rows with the lowest and the highest value of each parameter."""
+    return working[np.union1d(working.argmin(axis=0), working.argmax(axis=0))]
+
+
 class Likelihood:
     """`members` says which data set each point of a batch belongs to; one data set serves every point."""
 
-    def __init__(self, space: ParameterSpace, blocks: Sequence[Block], coordinates: Coordinates | None = None) -> None:
+    def __init__(
+        self,
+        space: ParameterSpace,
+        blocks: Sequence[Block],
+        coordinates: Coordinates | None = None,
+        *,
+        entries: Sequence[Block] = (),
+        large: LifeData | None = None,
+    ) -> None:
+        """`entries` are those of `Nodes`. `large` is the data of the blocks, if it has enough rows for nodes."""
         if not blocks:
             raise NoEstimateError("Every unit was last seen at time 0, so the data says nothing about life.")
         self.space, self.blocks = space, blocks
         self.size = max(len(block.rows.count) if block.rows.count.ndim > 1 else 1 for block in blocks)
         self.width = sum(block.width for block in blocks)
-        summed = joined(blocks) if len(blocks) > 2 and self.size * self.width <= CHUNK_CELLS else blocks
+        self.large, summed = large, [*blocks, *entries]
+        if len(summed) > 2 and self.size * self.width <= CHUNK_CELLS:
+            summed = joined(summed)
+
+        def rows() -> list[list[_TimedRows | _InspectedRows | _Truncation]]:
+            return [_rows_of(block, space.modes) for block in summed]
+
         self._parts = [
-            (block.group, space.stress.spans(block.group, block.stresses), _rows_of(block, space.modes))
-            for block in summed
+            (block.group, space.stress.spans(block.group, block.stresses), own)
+            for block, own in zip(summed, large._derived(("rows", space.modes), rows) if large else rows(), strict=True)
         ]
         nodes = QUADRATURE_NODES if space.modes else 1
         widest = max(block.width * (1 if isinstance(block.rows, Points) else nodes) for block in summed)
         self._per_chunk = max(1, CHUNK_CELLS // max(1, widest))
         if coordinates is None:
-            self.line = weibull_line_of(blocks)
+            self.line = large._derived("line", lambda: weibull_line_of(blocks)) if large else weibull_line_of(blocks)
             coordinates = Coordinates(space, blocks, self.line.s)
         self.coordinates = coordinates
+
+    @classmethod
+    def of(cls, space: ParameterSpace, data: LifeData) -> Likelihood:
+        if len(data) <= FEWEST_ROWS:
+            return cls(space, blocks_of(data))
+        return cls(space, data._derived("blocks", lambda: blocks_of(data)), large=data)
+
+    @cached_property
+    def on_nodes(self) -> Likelihood | None:
+        """A quick stand-in for large data. What is found with it counts only where this one `agrees`."""
+        if (data := self.large) is None:
+            return None
+        changes = tuple(span.start for span in self._parts[0][1][1:])
+        stress = self.space.stress
+        stresses = tuple(stress.relations) if isinstance(stress, LifeStress) and not stress.steps else ()
+        if not (nodes := data._derived(("nodes", changes, stresses), lambda: nodes_of(data, changes, stresses))):
+            return None
+        quick = Likelihood(self.space, nodes.blocks, self.coordinates, entries=nodes.entries)
+        quick.line = self.line
+        return quick
+
+    def agrees(self, other: Likelihood, working: np.ndarray) -> bool:
+        """At working values of the shape (points, parameters)."""
+        return np.allclose(other.values(working[None]), self.values(working[None]), rtol=0, atol=NODE_ERROR)
 
     def take(self, members: np.ndarray) -> Likelihood:
         return Likelihood(self.space, [block.take(members) for block in self.blocks], self.coordinates)
@@ -175,12 +224,17 @@ class Likelihood:
             pulse()
             yield slice(start, start + size)
 
-    def values(self, working: np.ndarray, members: np.ndarray | None = None) -> np.ndarray:
-        """At working values of the shape (members, points, parameters). An impossible point gives -inf."""
+    def values(self, working: np.ndarray, members: np.ndarray | None = None, reporting: bool = False) -> np.ndarray:
+        """At working values of the shape (members, points, parameters). An impossible point gives -inf.
+
+        With `reporting`, progress follows the points of a lone data set.
+        """
         members = np.arange(len(working)) if members is None else members
         total = np.zeros(working.shape[:2])
         for some in self._slices(len(working), max(1, self._per_chunk // working.shape[1])):
             for points in self._slices(working.shape[1], self._per_chunk):
+                if reporting and len(working) == 1:
+                    report(points.start / working.shape[1])
                 chunk = working[some, points]
                 lone = chunk.shape[:2] == (1, 1)  # one point drops both batch axes, since scalars are quicker
                 named = self.space.named(chunk[0, 0] if lone else chunk, trailing=1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import cycle
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from lifetest_core.autodiff import IMPOSSIBLE
 from lifetest_core.inference.maximising.composite_starts import ages_of, starts_by_group
-from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.likelihood import NODE_ERROR, Likelihood
 from lifetest_core.inference.maximising.newton_solver import Evaluation, Objective, Solution, maximise
 from lifetest_core.inference.maximising.spikes import is_regular
 from lifetest_core.inference.maximising.starting_values import shifted_starts, starts
@@ -19,6 +19,7 @@ from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.stress_models import AT_USE
 
 _SAME_HEIGHT, _HOPELESS = 1e-3, 30.0  # differences of log-likelihood
+_EXACT = 1e-6  # nodes this close to the full sum give its maximum to the solver's own tolerance
 
 
 @dataclass(frozen=True)
@@ -158,8 +159,23 @@ def best_of(searches: Solution, size: int = 1) -> Solution:
 
 
 def search(likelihood: Likelihood) -> Maxima:
-    """Fit one data set, from starts of its own."""
-    start = likelihood.coordinates.of(starting_points(likelihood))
+    """Fit one data set, from starts of its own. Large data is searched on its nodes, and judged on all its rows."""
+    space = likelihood.space
+    starts_at_peak = space.model.family in ("weibull", "exponential") and not space.model.stress
+    if starts_at_peak or (quick := likelihood.on_nodes) is None:  # a step or two cost less than making nodes
+        return _search_from(likelihood, starting_points(likelihood))
+    rough = _search_from(quick, starting_points(quick))
+    height = likelihood.values(rough.working[None])[0] if rough.loglik[0] > -np.inf else rough.loglik
+    if np.isclose(height[0], rough.loglik[0], rtol=0, atol=_EXACT if rough.found[0] else NODE_ERROR):
+        return replace(rough, likelihood=likelihood, loglik=height)
+    near = rough.found[0] and abs(height[0] - rough.loglik[0]) < NODE_ERROR
+    if near and (exact := _search_from(likelihood, rough.working)).found[0]:
+        return replace(exact, searches=rough.searches)
+    return _search_from(likelihood, starting_points(likelihood))
+
+
+def _search_from(likelihood: Likelihood, working: np.ndarray) -> Maxima:
+    start = likelihood.coordinates.of(working)
     searches = maximise(objective_of(likelihood), start, tolerance=1e-11, steps=40)
     if not searches.found.all():  # a slow search goes on, unless it is far below a peak that another has found
         hopeful = ~searches.found & (searches.value > searches.value[searches.found].max(initial=-np.inf) - _HOPELESS)

@@ -5,7 +5,6 @@ from typing import cast
 
 import numpy as np
 
-from lifetest_core.data.batch import blocks_of
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.families.composite.competing import Competing
@@ -85,10 +84,8 @@ def _mode_without_estimate(data: LifeData, space: ParameterSpace) -> str:
     for mode, part in zip(space.modes, cast(Competing, space.family).parts, strict=True):
         own = data.mode == data.modes.index(mode)
         alone = replace(data, upper=np.where(own, data.upper, np.inf), mode=None, modes=(), truncated_above=None)
-        likelihood = Likelihood(
-            ParameterSpace.of(Model(part.name, space.model.stress if not space.separate else Groups()), alone),
-            blocks_of(alone),
-        )
+        model = Model(part.name, space.model.stress if not space.separate else Groups())
+        likelihood = Likelihood.of(ParameterSpace.of(model, alone), alone)
         if not search(likelihood).found[0]:
             return f"The failure mode {mode} has no estimate. {why_no_estimate(alone, likelihood.space)}"
     return ""

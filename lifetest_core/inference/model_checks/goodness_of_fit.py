@@ -16,6 +16,7 @@ from lifetest_core.inference.fit import fit as fitted
 from lifetest_core.inference.intervals.methods import FEWEST_RESAMPLES
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.model_checks.residuals import pooled_residuals
+from lifetest_core.models.stress_models import AT_USE
 from lifetest_core.progress import part
 from lifetest_core.schemes.undeclared_plan import MOST_EXITS
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 TESTS = ("Kolmogorov-Smirnov", "Anderson-Darling")
 _THIN_TAIL = 0.02
+_STRETCH = 64
 
 
 def distances(maxima: Maxima) -> np.ndarray:
@@ -48,6 +50,32 @@ def distances(maxima: Maxima) -> np.ndarray:
     weighted += np.vecdot((1 - before) ** 2, np.diff(hazard, prepend=0))
     weighted -= np.where(after[:, -1] == 1, log_expected[:, -1] + 1, expected[:, -1])
     return np.array([largest, count.sum(axis=1) * weighted])
+
+
+def ks_distance(fit: Fit) -> float:
+    """The first of `distances`. Where the residuals are in the order of the times, every model shares one curve."""
+    data, maxima = fit.data, maxima_of(fit)
+    space = maxima.likelihood.space
+    if not maxima.likelihood.large or fit.model.stress or data.truncated or data.inspected.any():
+        return float(distances(maxima)[0, 0])
+    times, before, after = data._derived("product limit", lambda: _product_limit(data))
+    life = space.life(space.named(maxima.working[0]), None, AT_USE)
+    # Both curves rise, so the ends of a stretch of rows bound the distance within it, and few need a closer look.
+    marks = np.append(np.arange(0, len(times) - 1, _STRETCH), len(times) - 1)
+    expected = -np.expm1(-life.cumulative(times[marks]))
+    largest = np.maximum(after[marks] - expected, expected - before[marks]).max()
+    bounds = np.maximum(after[marks[1:]] - expected[:-1], expected[1:] - before[marks[:-1]])
+    rows = np.minimum(marks[:-1][bounds > largest, None] + np.arange(_STRETCH), len(times) - 1).ravel()
+    expected = -np.expm1(-life.cumulative(times[rows]))
+    return float(np.maximum(after[rows] - expected, expected - before[rows]).max(initial=largest))
+
+
+def _product_limit(data: LifeData) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The sorted times, and the Kaplan-Meier share that has failed just before and just after each."""
+    order = np.lexsort((data.survived, data.lower))
+    count = data.count[order]
+    after = 1 - np.cumprod(1 - count * data.exact[order] / np.cumsum(count[::-1])[::-1])
+    return data.lower[order], np.append(0, after[:-1]), after
 
 
 def _without_thin_tail(data: LifeData) -> LifeData:

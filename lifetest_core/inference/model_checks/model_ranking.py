@@ -13,10 +13,10 @@ from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.families import FAMILIES, family_name
 from lifetest_core.formatting import listed
-from lifetest_core.inference.fit import Fit, fit, likelihood_of, maxima_of, space_of
+from lifetest_core.inference.fit import Fit, fit, likelihood_of, space_of
 from lifetest_core.inference.fit_notes import unit_notes
 from lifetest_core.inference.maximising.why_no_estimate import check_temperature_scale
-from lifetest_core.inference.model_checks.goodness_of_fit import distances
+from lifetest_core.inference.model_checks.goodness_of_fit import ks_distance
 from lifetest_core.models.life_stress_relations import RELATIONS, LifeStress, header_scale
 from lifetest_core.models.model import Model, family_of
 from lifetest_core.models.populations import Population
@@ -107,7 +107,7 @@ def ranking(fits: dict[str, Fit | str]) -> pd.DataFrame:
             "parameters": len(space_of(one).free),
             **{measure: getattr(one, measure) for measure in ("loglik", "aic", "aicc", "bic")},
             "note": _note(one),
-            "ks": distances(maxima_of(one))[0, 0],
+            "ks": ks_distance(one),
         }
         for name, one in fits.items()
     ]
