@@ -84,7 +84,7 @@ def defective_share(rng: np.random.Generator) -> None:
 
     def by_surpyval() -> list[float]:
         fit = surpyval.Weibull.fit(times, 1 - failed, lfp=True)
-        return [*fit.params[::-1], fit.p]
+        return [*fit.params[::-1], fit.lfp_p]
 
     def by_lifelines() -> list[float]:
         fit = MixtureCureFitter(base_fitter=WeibullFitter()).fit(times, failed)

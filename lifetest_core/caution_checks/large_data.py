@@ -1,4 +1,4 @@
-"""Smaller stand-ins for large data, which bound the cost of the slow checks."""
+"""A rough stand-in for large data, which bounds the cost of the slow checks even where nodes cannot."""
 
 from __future__ import annotations
 
@@ -8,18 +8,7 @@ import numpy as np
 
 from lifetest_core.data.lifedata import LifeData
 
-_MOST_FAILURES = 1_000
-_OWN_STREAM = 7919  # or data simulated from the same seed would be sampled by its own random numbers
 MOST_ROWS, _TIME_STEPS = 5_000, 500
-
-
-def sampled(data: LifeData, seed: int) -> LifeData:
-    """The data, or a random share of its units if it has very many failures."""
-    if data.failures <= _MOST_FAILURES:
-        return data
-    rng = np.random.default_rng([seed, _OWN_STREAM])
-    count = rng.binomial(data.count.astype(np.int64), _MOST_FAILURES / data.failures)
-    return replace(data.select(np.flatnonzero(count)), count=count[count > 0])
 
 
 def merged(data: LifeData) -> LifeData:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lifetest_core.caution_checks.caution import Case, Doubt
-from lifetest_core.caution_checks.large_data import merged, sampled
+from lifetest_core.caution_checks.large_data import merged
+from lifetest_core.data.subsample import sampled
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.formatting import counted, p_equals
 from lifetest_core.inference.fit import Fit, fit
@@ -14,7 +15,7 @@ from lifetest_core.inference.model_checks.goodness_of_fit import TESTS, goodness
 from lifetest_core.inference.model_checks.ratio_tests import COMMON_SHAPE, RELATION_FITS, likelihood_ratio_tests
 
 REJECTED = 0.01
-_RESAMPLES = 499
+_RESAMPLES, _MOST_FAILURES = 499, 1_000
 _ASSUMPTIONS = {
     RELATION_FITS: (
         "Lack of fit: the lives at the tested levels stray from the life-stress relation ({p}), on which results at "
@@ -36,7 +37,7 @@ class _Verdict(NamedTuple):
 
 
 def _harsher_test(fitted: Fit, seed: int) -> _Verdict | None:
-    data = sampled(fitted.data, seed)
+    data = sampled(fitted.data, _MOST_FAILURES, seed)
     try:
         # A fit of its own, since a fit keeps only one set of resamples. Merged rows would distort the statistics.
         table = goodness_of_fit(fit(data, fitted.model), _RESAMPLES, seed)

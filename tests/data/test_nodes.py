@@ -137,3 +137,9 @@ def test_a_posterior_has_the_same_draws_and_shows_its_progress(method, monkeypat
 def test_the_quick_ks_distance_is_the_full_one(kind, family):
     fit = lt.fit(fleet(kind), lt.Model(family))
     assert ks_distance(fit) == pytest.approx(distances(maxima_of(fit))[0, 0], rel=1e-9)
+
+
+def test_very_many_failures_are_tested_on_a_random_share():
+    lives = np.random.default_rng(0).lognormal(0, 1, 25_000)
+    table = lt.goodness_of_fit(lt.fit(lt.LifeData(lives, lives, np.ones(len(lives))), WEIBULL), replicates=99)
+    assert table["note"].str.startswith("Of a random").all() and (table["p_value"] <= 0.01).all()

@@ -9,6 +9,7 @@ from itertools import cycle
 import numpy as np
 
 from lifetest_core.autodiff import IMPOSSIBLE
+from lifetest_core.families.composite.threshold import WithThreshold
 from lifetest_core.inference.maximising.composite_starts import ages_of, starts_by_group
 from lifetest_core.inference.maximising.likelihood import NODE_ERROR, Likelihood
 from lifetest_core.inference.maximising.newton_solver import Evaluation, Objective, Solution, maximise
@@ -19,6 +20,7 @@ from lifetest_core.models.parameter_space import ParameterSpace
 from lifetest_core.models.stress_models import AT_USE
 
 _SAME_HEIGHT, _HOPELESS = 1e-3, 30.0  # differences of log-likelihood
+_QUICK_STEPS = 6
 _EXACT = 1e-6  # nodes this close to the full sum give its maximum to the solver's own tolerance
 
 
@@ -176,16 +178,33 @@ def search(likelihood: Likelihood) -> Maxima:
 
 def _search_from(likelihood: Likelihood, working: np.ndarray) -> Maxima:
     start = likelihood.coordinates.of(working)
-    searches = maximise(objective_of(likelihood), start, tolerance=1e-11, steps=40)
+    searches = _first_steps(likelihood, start)
     if not searches.found.all():  # a slow search goes on, unless it is far below a peak that another has found
         hopeful = ~searches.found & (searches.value > searches.value[searches.found].max(initial=-np.inf) - _HOPELESS)
         if likelihood.space.family.can_spike and regular_only(likelihood, searches).found.any():
             hopeful[:] = False  # of its many starts, those that are slow are climbing a spike
-        if hopeful.any():
-            further = maximise(objective_of(likelihood), searches.x[hopeful], tolerance=1e-11, steps=260)
-            for column, new in zip(searches, further, strict=True):
-                column[hopeful] = new
+        _go_on(likelihood, searches, hopeful, steps=260)
     searches = regular_only(likelihood, searches)
     if len(start) == 1:
         return Maxima.of(likelihood, searches)
     return Maxima.of(likelihood, best_peaks(likelihood, searches), searches)
+
+
+def _first_steps(likelihood: Likelihood, start: np.ndarray) -> Solution:
+    """A start at a threshold of 0 is there to find a peak on that edge. Off it, it only crawls after the others."""
+    edge = isinstance(likelihood.space.family, WithThreshold) and not likelihood.space.model.stress
+    searches = maximise(objective_of(likelihood), start, tolerance=1e-11, steps=_QUICK_STEPS if edge else 40)
+    if edge:
+        squared = likelihood.coordinates.squared
+        left_edge = ((start[:, squared] == 0) & (searches.x[:, squared] != 0)).any(axis=1)
+        beaten = left_edge & (searches.value < searches.value[searches.found].max(initial=-np.inf))
+        _go_on(likelihood, searches, ~searches.found & ~beaten, steps=40 - _QUICK_STEPS)
+        searches.settled[beaten & ~searches.found] = False
+    return searches
+
+
+def _go_on(likelihood: Likelihood, searches: Solution, some: np.ndarray, steps: int) -> None:
+    if some.any():
+        further = maximise(objective_of(likelihood), searches.x[some], tolerance=1e-11, steps=steps)
+        for column, new in zip(searches, further, strict=True):
+            column[some] = new

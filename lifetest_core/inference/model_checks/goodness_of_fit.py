@@ -10,12 +10,14 @@ from scipy import special
 
 from lifetest_core.autodiff import log1mexp, quiet
 from lifetest_core.data.lifedata import LifeData
-from lifetest_core.formatting import figure
+from lifetest_core.data.subsample import sampled
+from lifetest_core.formatting import counted, figure
 from lifetest_core.inference.fit import REPLICATES, Fit, maxima_of, resamples_of
 from lifetest_core.inference.fit import fit as fitted
 from lifetest_core.inference.intervals.methods import FEWEST_RESAMPLES
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.model_checks.residuals import pooled_residuals
+from lifetest_core.input_limits import valid_seed
 from lifetest_core.models.stress_models import AT_USE
 from lifetest_core.progress import part
 from lifetest_core.schemes.undeclared_plan import MOST_EXITS
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 TESTS = ("Kolmogorov-Smirnov", "Anderson-Darling")
 _THIN_TAIL = 0.02
 _STRETCH = 64
+_MOST_FAILURES, _SAMPLED_FAILURES = 20_000, 2_000  # more would take minutes to resample
 
 
 def distances(maxima: Maxima) -> np.ndarray:
@@ -96,10 +99,16 @@ def _without_thin_tail(data: LifeData) -> LifeData:
 def goodness_of_fit(fit: Fit, replicates: int = REPLICATES, seed: int = 0) -> pd.DataFrame:
     """A row for each test: test, statistic, p_value and note. A p-value that cannot be had is NaN.
 
-    The p-values come from a bootstrap that replays the test and fits each resample anew.
+    The p-values come from a bootstrap that replays the test and fits each resample anew. With over 20,000 failures,
+    a random share of the units is tested.
     """
     import pandas as pd
 
+    if fit.data.failures > _MOST_FAILURES:
+        some = sampled(fit.data, _SAMPLED_FAILURES, valid_seed(seed))
+        table = goodness_of_fit(fitted(some, fit.model), replicates, seed)
+        note = f"Of a random {counted(some.units, 'unit')}, so a slight misfit may not show. "
+        return table.assign(note=note + table["note"])
     data, trimmed = fit.data, _without_thin_tail(fit.data)
     tested = fit if trimmed is data else fitted(trimmed, fit.model)
     observed = distances(maxima_of(tested))[:, 0]
