@@ -74,7 +74,7 @@ class LifeData:
         if not self.modes:
             object.__setattr__(self, "mode", None)
         for name, usual in (("entry", 0), ("truncated_above", np.inf)):
-            if np.all(getattr(self, name) == usual):
+            if (ages := getattr(self, name)) is not None and (ages == usual).all():
                 object.__setattr__(self, name, None)
 
     def _columns(self) -> dict[str, np.ndarray]:

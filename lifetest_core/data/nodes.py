@@ -85,8 +85,8 @@ def _blocks(data: LifeData, table: np.ndarray, stresses: Sequence[str]) -> list[
     if (limit < np.inf).any():
         optional |= {"entry": entry, "truncated_above": limit}
     groups = {name: np.flatnonzero(group == index) for index, name in enumerate(data.groups or [None])}
-    columns = time, np.where(upper == 0, time, upper), count
-    return blocks_of_columns(*columns, groups, dict(zip(stresses, levels, strict=True)), data.modes, optional)
+    upper, named = time * (upper == 0) + upper, dict(zip(stresses, levels, strict=True))
+    return blocks_of_columns(time, upper, count, groups, named, data.modes, optional)
 
 
 def _strata(columns: Sequence[np.ndarray], rows: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:

@@ -114,7 +114,8 @@ def timed_failures(life: Life, hazards: np.ndarray, used: np.ndarray) -> Points:
     """A unit that is watched without end, and is not defective, survives."""
     times = life.time_at(hazards)
     failed = used & (times < np.inf)
-    times = np.select([times == 0, times < np.inf], [1e-300, times], np.where(used, NEVER, 1.0))
+    if (odd := (times == 0) | ~(times < np.inf)).any():
+        times = np.where(odd, np.where(times == 0, 1e-300, np.where(used, NEVER, 1.0)), times)
     return Points(times, 1.0 * failed, 1.0 * used)
 
 

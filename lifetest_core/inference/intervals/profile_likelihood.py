@@ -12,12 +12,12 @@ from lifetest_core.inference.maximising.coordinates import Coordinates
 from lifetest_core.inference.maximising.likelihood import Likelihood, outermost
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.maximising.newton_solver import Evaluation, Solution, maximise
-from lifetest_core.models.target_formulas import Quantity, is_off_scale, quantity_of
+from lifetest_core.models.target_formulas import LINKS, Quantity, is_off_scale, quantity_of
 from lifetest_core.models.targets import Quantile, Reliability
 
 _FAR = 25.0  # on the log scale: how far below a small value the search from an estimate of 0 is centred
 _MOST_FAILED_SOLVES = 12
-_FAR_OUT = 15.0  # on the linked scale: beyond it a profile is in its tail, where it only flattens
+_FAR_OUT = 15.0  # on the log scale: this far from the data's own sizes, a profile that is flattening only flattens more
 _ROOT_STEPS = 25
 _DUAL_ROUNDS, _DUAL_POINTS = 4, 11
 
@@ -197,7 +197,8 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
     room = np.where(side > 0, quantity.link.reach[1] - centre, centre - quantity.link.reach[0])
     distance = np.where(room > inside, np.minimum(distance, room + 1), distance)
     outside, reached, failed = np.full(len(roots), np.inf), np.zeros(len(roots)), np.zeros(len(roots))
-    latest_x, inside_root = inside_x.copy(), np.full(len(roots), np.nan)
+    latest_x, far_out = inside_x.copy(), _FAR_OUT + side * (_usual_size(coordinates, quantity) - centre)
+    inside_root, inside_pace = np.zeros(len(roots)), np.zeros(len(roots))
     going = np.flatnonzero(
         np.isnan(result) & maxima.found[members] & np.isfinite(centre + distance) & ~is_off_scale(centre)
     )
@@ -229,9 +230,10 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
         pinched = high - low < 1e-9 * high
         level_off = (high == np.inf) & (np.abs(falling) * (1 + d) < 1e-6) & (d > 5)
         # Rounding can spoil `falling` on a ridge. The roots still show whether the goal is out of reach at this pace.
-        out_of_reach = np.abs(root - inside_root[going]) * (room[going] - d) < (goal - root) * stride
-        level_off |= (high == np.inf) & (d > _FAR_OUT) & (stride > 1) & out_of_reach
-        inside_root[going[within]] = root[within]
+        pace = np.abs(root - inside_root[going]) / stride
+        out_of_reach = (pace < inside_pace[going] / 2) & (pace * (room[going] - d) < goal - root)
+        level_off |= (high == np.inf) & (d > far_out[going]) & (stride > 1) & out_of_reach
+        inside_root[going[within]], inside_pace[going[within]] = root[within], pace[within]
         never = within & ~solved & (level_off | (d > room[going]))
         ends = np.select([solved, pinched], [newton, high], np.inf)
         over = solved | pinched | never
@@ -240,6 +242,13 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
     # Lost on the way out: the nearest value known to be rejected, if there is one, errs on the safe side.
     lost = np.isnan(result) & ((reached > 0) | (outside < np.inf))
     return ProfilePoints(np.where(lost, centre + side * outside, result), latest_x)
+
+
+def _usual_size(coordinates: Coordinates, quantity: Quantity) -> float:
+    """ln of the size that the data's times give to a quantity on the log scale. NaN if that is not known."""
+    about = coordinates.space.parameters[quantity.parameter] if quantity.parameter else quantity.target
+    power = getattr(about, "time_power", 0)
+    return np.nan if isinstance(power, str) or quantity.link is not LINKS["log"] else power * coordinates.log_time
 
 
 def _near_zero(maxima: Maxima, quantity: Quantity, members: np.ndarray) -> np.ndarray:

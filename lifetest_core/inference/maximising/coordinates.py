@@ -33,9 +33,9 @@ class Coordinates:
                 self.centres[name], self.spreads[name] = (low + high) / 2, (high - low) / 2 or abs(high) or 1.0
         free = [space.parameters[name] for name in space.free]
         self.signs = [parameter.boundary_sign for parameter in free]
-        self.squared = np.array(self.signs) != 0
+        self.squared = np.array(self.signs, dtype=bool)
         # A constant shift changes no Newton step, so most models need no change of coordinates at all.
-        self.identity = not (self.centres or self.squared.any() or any(isinstance(p.time_power, str) for p in free))
+        self.identity = not (self.centres or any(self.signs) or any(isinstance(p.time_power, str) for p in free))
 
     def shift(self, name: str, named: Mapping[str, Value]) -> Value:
         """ln of the size that the units give to this parameter. `named` holds working values."""

@@ -54,7 +54,7 @@ class _Weights(NamedTuple):
     def total(self, term: np.ndarray | float) -> np.ndarray:
         """Sums the rows away. A term that is the same in every row needs only the sum."""
         if type(term) is np.ndarray and term.ndim:
-            return np.vecdot(term, self.by_row if term.shape[-1] > 1 else self.summed)
+            return np.vecdot(term, self.by_row) if term.shape[-1] > 1 else term[..., 0] * self.summed[..., 0]
         return term * self.summed[..., 0]
 
 
@@ -250,14 +250,15 @@ class Likelihood:
             lone = min(chunk.stop, points) - chunk.start == 1  # one point drops the batch axis
             some = chunk.start if lone else chunk
             named = self.space.named(working[some], derivatives=True, trailing=1)
+            sums: dict[tuple[int, ...], Value] = {}  # by the parameters that a derivative is in
             for term, weights in self._terms(named, members[some]):
                 jet = lifted(term)
-                value[some] += weights.total(jet.value)
-                for i, by_row in jet.first.items():
-                    gradient[some, i] += weights.total(by_row)
-                for (i, j), by_row in jet.second.items():
-                    hessian[some, i, j] += weights.total(by_row)
-                    hessian[some, j, i] = hessian[some, i, j]
+                for key, by_row in (((), jet.value), *(((i,), d) for i, d in jet.first.items()), *jet.second.items()):
+                    sums[key] = sums[key] + weights.total(by_row) if key in sums else weights.total(by_row)
+            for key, total in sums.items():
+                (value, gradient, hessian)[len(key)][some, *key] = total
+                if len(key) == 2:
+                    hessian[some, key[1], key[0]] = total
         if working.max(initial=0) > LARGEST_EXPONENT:
             value[self._out_of_range(working)] = -np.inf
         return Derivatives(value, gradient, hessian)

@@ -20,7 +20,8 @@ class Evaluation(NamedTuple):
     hessian: np.ndarray
 
     def take(self, points: np.ndarray) -> "Evaluation":
-        return Evaluation(self.x[points], self.value[points], self.gradient[points], self.hessian[points])
+        """`points` is a mask."""
+        return Evaluation(*(column.compress(points, axis=0) for column in self))
 
     @property
     def finite(self) -> np.ndarray:
@@ -55,7 +56,7 @@ def maximise(objective: Objective, start: np.ndarray, tolerance: float = 1e-7, s
     for left in range(steps, -1, -1):
         if not len(active):
             break
-        bends, axes = np.linalg.eigh(-here.hessian)
+        bends, axes = _bends_and_axes(-here.hessian)
         step, gain = _newton_step(bends, axes, here.gradient)
         length = np.abs(step).max(axis=1)
         if not left or gain.min() < tolerance or radius.min() < 1e-13:
@@ -64,11 +65,12 @@ def maximise(objective: Objective, start: np.ndarray, tolerance: float = 1e-7, s
             doubted = peak & (bends[:, 0] < _RIDGE_BEND * np.abs(here.gradient).max(axis=1))
             peak &= ~doubted
             done = peak | ((gain < min(_NOTHING_TO_GAIN, tolerance)) & ~doubted) | (radius < 1e-13) | (not left)
-            ended, last = active[done], peak[done]
-            result.x[ended] = here.x[done] + step[done] * last[:, None]
-            result.value[ended] = here.value[done] + gain[done] / 2 * last
-            result.covariance[ended] = (axes[done] / bends[done, None]) @ axes[done].mT
-            result.found[ended], result.settled[ended] = last, gain[done] < 1e-4
+            some = slice(None) if done.all() else np.flatnonzero(done)
+            ended, last = active[some], peak[some]
+            result.x[ended] = here.x[some] + step[some] * last[:, None]
+            result.value[ended] = here.value[some] + gain[some] / 2 * last
+            result.covariance[ended] = (axes[some] / bends[some, None]) @ axes[some].mT
+            result.found[ended], result.settled[ended] = last, gain[some] < 1e-4
             if len(ended) == len(active):
                 break
             active, radius, step, length, here = (
@@ -87,6 +89,21 @@ def maximise(objective: Objective, start: np.ndarray, tolerance: float = 1e-7, s
                 new[~better] = kept[~better]
         here, radius = trial, np.where(better, np.minimum(2 * radius, _LONGEST_STEP), taken / 4)
     return result
+
+
+def _bends_and_axes(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Eigenvalues, lowest first, and eigenvectors. For many matrices of 2 by 2, one rotation beats LAPACK."""
+    if matrices.shape[1] != 2 or len(matrices) < 100:
+        return np.linalg.eigh(matrices)
+    a, b, c = matrices[:, 0, 0], matrices[:, 1, 0], matrices[:, 1, 1]
+    gap = c - a
+    tangent = 2 * b / (gap + np.copysign(np.hypot(gap, 2 * b) + 1e-300, gap))
+    cosine = 1 / np.sqrt(1 + tangent * tangent)
+    sine, first, second = tangent * cosine, a - tangent * b, c + tangent * b
+    swapped = first > second
+    cosine, sine = np.where(swapped, sine, cosine), np.where(swapped, -cosine, sine)
+    bends = np.stack([np.minimum(first, second), np.maximum(first, second)], axis=1)
+    return bends, np.stack([cosine, sine, -sine, cosine], axis=1).reshape(-1, 2, 2)
 
 
 def _newton_step(bends: np.ndarray, axes: np.ndarray, gradient: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
