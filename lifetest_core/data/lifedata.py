@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -88,7 +88,7 @@ class LifeData:
         if not self.modes:
             object.__setattr__(self, "mode", None)
         for name, usual in (("entry", 0), ("truncated_above", np.inf)):
-            if np.all(getattr(self, name) == usual):
+            if (ages := getattr(self, name)) is not None and (ages == usual).all():
                 object.__setattr__(self, name, None)
 
     def _columns(self) -> dict[str, np.ndarray]:
@@ -211,6 +211,13 @@ class LifeData:
             hashed.update(b"" if column is None else repr(label).encode() + column.tobytes())
         hashed.update(repr(self.shipments).encode() if self.shipments else b"")
         return hashed.hexdigest()
+
+    def _derived(self, key: Hashable, make: Callable[[], Any]) -> Any:
+        """What `make` gives, kept with the data so that every model of it shares one copy."""
+        kept = self.__dict__.setdefault("_kept", {})
+        if key not in kept:
+            kept[key] = make()
+        return kept[key]
 
     def select(self, rows: np.ndarray) -> LifeData:
         """Some of the rows, without the plan, which they no longer follow. The modes keep their names and indices."""

@@ -9,14 +9,15 @@ import numpy as np
 
 from lifetest_core.autodiff import IMPOSSIBLE, Derivatives
 from lifetest_core.inference.maximising.coordinates import Coordinates
-from lifetest_core.inference.maximising.likelihood import Likelihood
+from lifetest_core.inference.maximising.likelihood import Likelihood, outermost
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.maximising.newton_solver import Evaluation, Solution, maximise
-from lifetest_core.models.target_formulas import Quantity, is_off_scale, quantity_of
+from lifetest_core.models.target_formulas import LINKS, Quantity, is_off_scale, quantity_of
 from lifetest_core.models.targets import Quantile, Reliability
 
 _FAR = 25.0  # on the log scale: how far below a small value the search from an estimate of 0 is centred
 _MOST_FAILED_SOLVES = 12
+_FAR_OUT = 15.0  # on the log scale: this far from the data's own sizes, a profile that is flattening only flattens more
 _ROOT_STEPS = 25
 _DUAL_ROUNDS, _DUAL_POINTS = 4, 11
 
@@ -115,6 +116,12 @@ def where_root_is(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members
     Infinite where it never does, as far as the profile can be followed, and NaN where it cannot be followed at all.
     A second peak or a ridge that is high enough adds its own stretch, so that no value the data allows is left out.
     """
+    likelihood = maxima.likelihood
+    if quick := likelihood.on_nodes:
+        points = where_root_is(replace(maxima, likelihood=quick), quantity, roots, members)
+        reached = likelihood.coordinates.working(points.x[np.isfinite(points.x).all(axis=1)])
+        if len(reached) and likelihood.agrees(quick, np.vstack([maxima.working, outermost(reached)])):
+            return points
     result, x = _followed(maxima, quantity, roots, members)
     side = np.sign(roots)
     centre = np.broadcast_to(quantity.linked(maxima.working[members]), roots.shape)
@@ -192,7 +199,8 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
     room = np.where(side > 0, quantity.link.reach[1] - centre, centre - quantity.link.reach[0])
     distance = np.where(room > inside, np.minimum(distance, room + 1), distance)
     outside, reached, failed = np.full(len(roots), np.inf), np.zeros(len(roots)), np.zeros(len(roots))
-    latest_x = inside_x.copy()
+    latest_x, far_out = inside_x.copy(), _FAR_OUT + side * (_usual_size(coordinates, quantity) - centre)
+    inside_root, inside_pace = np.zeros(len(roots)), np.zeros(len(roots))
     going = np.flatnonzero(
         np.isnan(result) & maxima.found[members] & np.isfinite(centre + distance) & ~is_off_scale(centre)
     )
@@ -200,7 +208,8 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
         if not len(going):
             break
         d, low, goal = distance[going], inside[going], wanted[going]
-        start = inside_x[going] + heading[going] * (d - low)[:, None]
+        stride = d - low
+        start = inside_x[going] + heading[going] * stride[:, None]
         level = centre[going] + side[going] * d
         best, rate = constrained(likelihood, quantity.take(going), level, start, members[going])
         root = np.sqrt(2 * np.maximum(maxima.loglik[members[going]] - best.value, 0))
@@ -222,6 +231,11 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
         solved = best.settled & (np.abs(root - goal) < 3e-4) & (falling > 0)
         pinched = high - low < 1e-9 * high
         level_off = (high == np.inf) & (np.abs(falling) * (1 + d) < 1e-6) & (d > 5)
+        # Rounding can spoil `falling` on a ridge. The roots still show whether the goal is out of reach at this pace.
+        pace = np.abs(root - inside_root[going]) / stride
+        out_of_reach = (pace < inside_pace[going] / 2) & (pace * (room[going] - d) < goal - root)
+        level_off |= (high == np.inf) & (d > far_out[going]) & (stride > 1) & out_of_reach
+        inside_root[going[within]], inside_pace[going[within]] = root[within], pace[within]
         never = within & ~solved & (level_off | (d > room[going]))
         ends = np.select([solved, pinched], [newton, high], np.inf)
         over = solved | pinched | never
@@ -230,6 +244,13 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
     # Lost on the way out: the nearest value known to be rejected, if there is one, errs on the safe side.
     lost = np.isnan(result) & ((reached > 0) | (outside < np.inf))
     return ProfilePoints(np.where(lost, centre + side * outside, result), latest_x)
+
+
+def _usual_size(coordinates: Coordinates, quantity: Quantity) -> float:
+    """ln of the size that the data's times give to a quantity on the log scale. NaN if that is not known."""
+    about = coordinates.space.parameters[quantity.parameter] if quantity.parameter else quantity.target
+    power = getattr(about, "time_power", 0)
+    return np.nan if isinstance(power, str) or quantity.link is not LINKS["log"] else power * coordinates.log_time
 
 
 def _near_zero(maxima: Maxima, quantity: Quantity, members: np.ndarray) -> np.ndarray:

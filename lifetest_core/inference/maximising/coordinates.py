@@ -34,9 +34,9 @@ class Coordinates:
         free = [space.parameters[name] for name in space.free]
         self.spreads |= {p.name: np.exp(-p.size_power * log_time) for p in free if p.size_power}
         self.signs = [parameter.boundary_sign for parameter in free]
-        self.squared = np.array(self.signs) != 0
+        self.squared = np.array(self.signs, dtype=bool)
         # A constant shift changes no Newton step, so most models need no change of coordinates at all.
-        self.identity = not (self.spreads or self.squared.any() or any(isinstance(p.time_power, str) for p in free))
+        self.identity = not (self.spreads or any(self.signs) or any(isinstance(p.time_power, str) for p in free))
 
     def shift(self, name: str, named: Mapping[str, Value]) -> Value:
         """ln of the size that the units give to this parameter. `named` holds working values."""

@@ -10,12 +10,15 @@ from scipy import special
 
 from lifetest_core.autodiff import log1mexp, quiet
 from lifetest_core.data.lifedata import LifeData
-from lifetest_core.formatting import figure
+from lifetest_core.data.subsample import sampled
+from lifetest_core.formatting import counted, figure
 from lifetest_core.inference.fit import REPLICATES, Fit, maxima_of, resamples_of
 from lifetest_core.inference.fit import fit as fitted
 from lifetest_core.inference.intervals.methods import FEWEST_RESAMPLES
 from lifetest_core.inference.maximising.maxima import Maxima
 from lifetest_core.inference.model_checks.residuals import pooled_residuals
+from lifetest_core.input_limits import valid_seed
+from lifetest_core.models.stress_models import AT_USE
 from lifetest_core.progress import part
 from lifetest_core.schemes.undeclared_plan import MOST_EXITS
 
@@ -24,6 +27,8 @@ if TYPE_CHECKING:
 
 TESTS = ("Kolmogorov-Smirnov", "Anderson-Darling")
 _THIN_TAIL = 0.02
+_STRETCH = 64
+_MOST_FAILURES, _SAMPLED_FAILURES = 20_000, 2_000  # more would take minutes to resample
 
 
 def distances(maxima: Maxima) -> np.ndarray:
@@ -50,6 +55,32 @@ def distances(maxima: Maxima) -> np.ndarray:
     return np.array([largest, count.sum(axis=1) * weighted])
 
 
+def ks_distance(fit: Fit) -> float:
+    """The first of `distances`. Where the residuals are in the order of the times, every model shares one curve."""
+    data, maxima = fit.data, maxima_of(fit)
+    space = maxima.likelihood.space
+    if not maxima.likelihood.large or fit.model.stress or data.truncated or data.inspected.any():
+        return float(distances(maxima)[0, 0])
+    times, before, after = data._derived("product limit", lambda: _product_limit(data))
+    life = space.life(space.named(maxima.working[0]), None, AT_USE)
+    # Both curves rise, so the ends of a stretch of rows bound the distance within it, and few need a closer look.
+    marks = np.append(np.arange(0, len(times) - 1, _STRETCH), len(times) - 1)
+    expected = -np.expm1(-life.cumulative(times[marks]))
+    largest = np.maximum(after[marks] - expected, expected - before[marks]).max()
+    bounds = np.maximum(after[marks[1:]] - expected[:-1], expected[1:] - before[marks[:-1]])
+    rows = np.minimum(marks[:-1][bounds > largest, None] + np.arange(_STRETCH), len(times) - 1).ravel()
+    expected = -np.expm1(-life.cumulative(times[rows]))
+    return float(np.maximum(after[rows] - expected, expected - before[rows]).max(initial=largest))
+
+
+def _product_limit(data: LifeData) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The sorted times, and the Kaplan-Meier share that has failed just before and just after each."""
+    order = np.lexsort((data.survived, data.lower))
+    count = data.count[order]
+    after = 1 - np.cumprod(1 - count * data.exact[order] / np.cumsum(count[::-1])[::-1])
+    return data.lower[order], np.append(0, after[:-1]), after
+
+
 def _without_thin_tail(data: LifeData) -> LifeData:
     """A fleet of many ages as it stood before its oldest few units.
 
@@ -68,10 +99,16 @@ def _without_thin_tail(data: LifeData) -> LifeData:
 def goodness_of_fit(fit: Fit, replicates: int = REPLICATES, seed: int = 0) -> pd.DataFrame:
     """A row for each test: test, statistic, p_value and note. A p-value that cannot be had is NaN.
 
-    The p-values come from a bootstrap that replays the test and fits each resample anew.
+    The p-values come from a bootstrap that replays the test and fits each resample anew. With over 20,000 failures,
+    a random share of the units is tested.
     """
     import pandas as pd
 
+    if fit.data.failures > _MOST_FAILURES:
+        some = sampled(fit.data, _SAMPLED_FAILURES, valid_seed(seed))
+        table = goodness_of_fit(fitted(some, fit.model), replicates, seed)
+        note = f"Of a random {counted(some.units, 'unit')}, so a slight misfit may not show. "
+        return table.assign(note=note + table["note"])
     data, trimmed = fit.data, _without_thin_tail(fit.data)
     tested = fit if trimmed is data else fitted(trimmed, fit.model)
     observed = distances(maxima_of(tested))[:, 0]
