@@ -20,12 +20,15 @@ from lifetest_core.examples import EXAMPLES
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "browser"))
 from browser_support import Dashboard, serving
 
-TARGET_SECONDS = 0.5
+TARGET_SECONDS = 0.3
 MOVES, VISITORS, ROUNDS = 7, 10, 3
 # The page, the example to load, what to click first, and the slider to move.
 SLIDERS = [
     ("Data", "generator_fans", ["Simulate", "Use this data"], "Units"),
     ("Fit", "system_e", [], "Level (%)"),
+    ("Fit", "generator_fans", [], "B-life (% failed)"),
+    ("Fit", "failure_modes", [], "B-life (% failed)"),
+    ("Fit", "mixture", [], "Level (%)"),
     ("Intervals", "system_e", [], "Level (%)"),
     ("Bayes", "system_e", ["Curves"], "Level (%)"),
     ("Predict", "system_e", [], "Level (%)"),

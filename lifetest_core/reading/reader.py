@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError
+from lifetest_core.progress import report
 from lifetest_core.reading.files.sources import Returns, content_of, table_of
 from lifetest_core.reading.files.table import Table
 from lifetest_core.reading.files.workbooks import is_workbook, sheet_names
@@ -94,6 +95,7 @@ class Reading(NamedTuple):
 def read_with_doubts(source: Any, options: Options) -> Reading:
     """As `read`, for a caller that puts the doubts to the user in its own way."""
     table = table_of(content_of(source), options)
+    report(0.5)
     if isinstance(table, Returns):
         data, doubts = returns_data(table.table, options, table.notes)
         return Reading(data, (*table.doubts, *doubts))
@@ -102,8 +104,10 @@ def read_with_doubts(source: Any, options: Options) -> Reading:
     roles = Roles(table, options)
     try:
         find_roles(roles)
+        report(0.7)
         try:
             data = to_lifedata(roles)
+            report(0.9)
         except BadRows:
             # Rows may look bad only because their time is one of a pair, and the other was left out.
             for doubt in unused_column_doubts(roles, has_survivors=True):

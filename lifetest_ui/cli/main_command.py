@@ -10,12 +10,14 @@ import socket
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import pairwise
 from typing import NoReturn
 
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.formatting import counted
 from lifetest_core.input_limits import whole
 from lifetest_core.version import __version__
+from lifetest_ui.cli import warm_up
 from lifetest_ui.cli.dashboard_folder import dashboard_folder
 from lifetest_ui.store import options as store
 from lifetest_ui.visitor import memory
@@ -26,6 +28,8 @@ COMMANDS = [
     "report",
     "study",
 ]
+_OPTIONS_WITH_A_VALUE = ("--port", "--host", "--store", "--keep-days", "--keep-megabytes")
+_SWITCHES = ("--no-browser", "--keep-nothing", "--version")
 _INTERRUPTED = 130
 
 
@@ -34,7 +38,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     parser = _Parser(prog="lifetest", description="Analyse and plan life tests. With no command, open the dashboard.")
     parser.add_argument("--version", action="version", version=f"lifetest {__version__}")
     parser.add_argument("--port", type=int, help="the dashboard's port (default: the first free one from 8501)")
@@ -42,9 +46,16 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     _add_store_options(parser)
     subparsers = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
-    for name in COMMANDS:
+    for name in commands:
         import_module(f"lifetest_ui.cli.{name}").add_parser(subparsers)
     return parser
+
+
+def _parsed(arguments: Sequence[str]) -> argparse.Namespace:
+    """The subcommands import all the statistics, which the dashboard's server should not wait for."""
+    words = [word for before, word in pairwise(["", *arguments]) if before not in _OPTIONS_WITH_A_VALUE]
+    only_serves = all(word.partition("=")[0] in (*_OPTIONS_WITH_A_VALUE, *_SWITCHES) for word in words)
+    return _parser([] if only_serves else COMMANDS).parse_args(arguments)
 
 
 def _allow_any_text() -> None:
@@ -75,7 +86,7 @@ def _add_store_options(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     _allow_any_text()
-    args = _parser().parse_args(arguments)
+    args = _parsed(sys.argv[1:] if arguments is None else arguments)
     try:
         run = import_module(f"lifetest_ui.cli.{args.command}").run if args.command else _serve
         return run(args) or 0
@@ -129,6 +140,7 @@ def _serve(args: argparse.Namespace) -> None:
     memory.use_one_heap()
     from streamlit.web import cli
 
+    warm_up.start()
     cli.main(arguments, prog_name="streamlit", standalone_mode=False)
 
 

@@ -94,8 +94,9 @@ def _mapping(key: str, given: Given, answers: dict[str, Any]) -> dict[str, Any]:
     def look(options: dict[str, Any]) -> Preview:
         return compute.cached(_preview, given, options | answers)
 
+    plain = _reads_plainly(given)  # first, since it shows its progress
     look({})  # a file that has no table gets no empty form
-    with st.expander("Columns: see the file, and correct how it is read", expanded=not _reads_plainly(given)):
+    with st.expander("Columns: see the file, and correct how it is read", expanded=not plain):
         chosen = mapping_input(f"{key}.columns", look)
     if look(chosen).roles["layout"] == "returns" and "returned" not in answers:
         help = "A table gives only the period of each return. Minitab takes the first of these, Weibull++ the second."
