@@ -78,6 +78,18 @@ class Block:
         rows = type(self.rows)(*(pick(column, order) for column in self.rows))
         return replace(self, rows=rows, **_optional_columns(self, pick, order))
 
+    def with_entries_as_rows(self) -> Block:
+        """For sums over one data set: a unit's late entry is a survivor at that age with a negative count."""
+        rows, entry = self.rows, self.entry
+        if entry is None or self.truncated_above is not None or not isinstance(rows, Points) or rows.count.ndim > 1:
+            return self
+        late = np.flatnonzero(entry)
+        more = entry[late], np.zeros(len(late)), -rows.count[late]
+        stresses = {name: np.append(x, x[late]) if np.ndim(x) else x for name, x in self.stresses.items()}
+        mode = None if self.mode is None else np.append(self.mode, np.full(len(late), -1))
+        rows = Points(*map(np.concatenate, zip(rows, more, strict=True)))
+        return replace(self, rows=rows, stresses=stresses, mode=mode, entry=None)
+
 
 def _optional_columns(source: Block, pick: Callable[..., np.ndarray], which: object) -> dict[str, Any]:
     columns = {name: getattr(source, name) for name in _OPTIONAL_COLUMNS}

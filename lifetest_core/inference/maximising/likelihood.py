@@ -73,6 +73,7 @@ class _TimedRows:
     def __init__(self, rows: Points, by_mode: list[_Weights]) -> None:
         self.time, self.log_time = rows.time, np.log(rows.time)
         self.failed, self.leaving, self.by_mode = _Weights.of(rows.failed), _Weights.of(-rows.count), by_mode
+        self.any_failed = bool(self.failed.summed.max())
         self.masked = bool(by_mode) and by_mode[-1].summed.any()
 
     def terms(self, life: Life, members: Members) -> Iterator[tuple[Value, _Weights]]:
@@ -85,7 +86,8 @@ class _TimedRows:
                 yield log_rate, failed.take(members)
         else:
             log_rate, hazard = life.hazards(*times)
-            yield log_rate, self.failed.take(members)
+            if self.any_failed:
+                yield log_rate, self.failed.take(members)
         yield hazard, self.leaving.take(members)
 
 
@@ -166,7 +168,8 @@ class Likelihood:
         self.space, self.blocks = space, blocks
         self.size = max(len(block.rows.count) if block.rows.count.ndim > 1 else 1 for block in blocks)
         self.width = sum(block.width for block in blocks)
-        self.large, summed = large, [*blocks, *entries]
+        unfolded = blocks if large else [block.with_entries_as_rows() for block in blocks]
+        self.large, summed = large, [*unfolded, *entries]
         if len(summed) > 2 and self.size * self.width <= CHUNK_CELLS:
             summed = joined(summed)
 
@@ -181,7 +184,9 @@ class Likelihood:
         widest = max(block.width * (1 if isinstance(block.rows, Points) else nodes) for block in summed)
         self._per_chunk = max(1, CHUNK_CELLS // max(1, widest))
         if coordinates is None:
-            self.line = large._derived("line", lambda: weibull_line_of(blocks)) if large else weibull_line_of(blocks)
+            # With its entries, the line is the Weibull fit itself.
+            lined = unfolded if space.model.family == "weibull" and all(b.failed.any() for b in blocks) else blocks
+            self.line = large._derived("line", lambda: weibull_line_of(blocks)) if large else weibull_line_of(lined)
             coordinates = Coordinates(space, blocks, self.line.s)
         self.coordinates = coordinates
 

@@ -9,6 +9,7 @@ from itertools import cycle
 import numpy as np
 
 from lifetest_core.autodiff import IMPOSSIBLE
+from lifetest_core.families.composite.defective import WithDefectiveShare
 from lifetest_core.families.composite.threshold import WithThreshold
 from lifetest_core.inference.maximising.composite_starts import ages_of, starts_by_group
 from lifetest_core.inference.maximising.likelihood import NODE_ERROR, Likelihood
@@ -191,15 +192,15 @@ def _search_from(likelihood: Likelihood, working: np.ndarray) -> Maxima:
 
 
 def _first_steps(likelihood: Likelihood, start: np.ndarray) -> Solution:
-    """A start at a threshold of 0 is there to find a peak on that edge. Off it, it only crawls after the others."""
-    edge = isinstance(likelihood.space.family, WithThreshold) and not likelihood.space.model.stress
+    """A start at a threshold of 0 or a share of 1 is for a peak on that edge. Off it, it crawls after the others."""
+    edge = isinstance(likelihood.space.family, WithThreshold | WithDefectiveShare) and not likelihood.space.model.stress
     searches = maximise(objective_of(likelihood), start, tolerance=1e-11, steps=_QUICK_STEPS if edge else 40)
     if edge:
         squared = likelihood.coordinates.squared
         left_edge = ((start[:, squared] == 0) & (searches.x[:, squared] != 0)).any(axis=1)
         beaten = left_edge & (searches.value < searches.value[searches.found].max(initial=-np.inf))
         _go_on(likelihood, searches, ~searches.found & ~beaten, steps=40 - _QUICK_STEPS)
-        searches.settled[beaten & ~searches.found] = False
+        searches.value[beaten & ~searches.found] = -np.inf  # or it would pass for a ridge
     return searches
 
 
