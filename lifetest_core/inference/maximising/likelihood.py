@@ -169,7 +169,7 @@ class Likelihood:
         self.size = max(len(block.rows.count) if block.rows.count.ndim > 1 else 1 for block in blocks)
         self.width = sum(block.width for block in blocks)
         unfolded = blocks if large else [block.with_entries_as_rows() for block in blocks]
-        self.large, summed = large, [*unfolded, *entries]
+        self.large, self._entries, summed = large, entries, [*unfolded, *entries]
         if len(summed) > 2 and self.size * self.width <= CHUNK_CELLS:
             summed = joined(summed)
 
@@ -215,7 +215,8 @@ class Likelihood:
         return np.allclose(other.values(working[None]), self.values(working[None]), rtol=0, atol=NODE_ERROR)
 
     def take(self, members: np.ndarray) -> Likelihood:
-        return Likelihood(self.space, [block.take(members) for block in self.blocks], self.coordinates)
+        blocks = [block.take(members) for block in self.blocks]
+        return Likelihood(self.space, blocks, self.coordinates, entries=self._entries)
 
     def _terms(self, named: Mapping[str, Value], members: Members) -> Iterator[tuple[Value, _Weights]]:
         """The log-likelihood is the weighted sum of these. A term's last axis runs along its block's rows."""
