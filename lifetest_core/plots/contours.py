@@ -35,7 +35,7 @@ def contour_of(fit: Fit, level: float) -> np.ndarray:
     """Points round the joint confidence region of two free parameters, with NaN where it is open."""
     maxima, angles = maxima_of(fit), np.linspace(0, 2 * np.pi, _RAYS)
     rays = np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.cholesky(maxima.spread[0]).T
-    floor, likelihood = maxima.loglik[0] + np.log1p(-level), maxima.likelihood
+    floor, likelihood = maxima.loglik[0] + np.log1p(-level), maxima.likelihood.on_nodes or maxima.likelihood
 
     def at(distance: np.ndarray) -> np.ndarray:
         return likelihood.coordinates.working(maxima.x[0] + rays * np.sinh(distance)[:, None])

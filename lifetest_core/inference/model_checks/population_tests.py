@@ -14,7 +14,8 @@ from lifetest_core.data.lifedata import LifeData
 from lifetest_core.errors import DataError, NoEstimateError
 from lifetest_core.inference.fit import Fit, fit, maxima_of, resamples_of, space_of
 from lifetest_core.inference.maximising.likelihood import Likelihood
-from lifetest_core.inference.maximising.maxima import search
+from lifetest_core.inference.maximising.maxima import best_peaks, objective_of, regular_only, starting_points
+from lifetest_core.inference.maximising.newton_solver import maximise
 from lifetest_core.models.model import Model, family_of
 from lifetest_core.models.populations import Defective, Mixture, Modes, Threshold
 from lifetest_core.models.related_models import as_one_population, parts_of, with_family
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 REPLICATES = 199
 _ENOUGH_AS_HIGH = 10  # Besag and Clifford's sequential test: by then the p-value is known to be large
+_AT_A_TIME, _SOLVER_STEPS = 40, 50
 _FEWEST_FAILURES = {Defective: 5, Threshold: 10, Mixture: 15}
 _MOST_FAILURES_SIMULATED = 2_000
 
@@ -69,18 +71,28 @@ def modes_differ(data: LifeData, model: Model) -> PopulationTest:
     return PopulationTest(several.model, several, statistic, float(special.chdtrc(freedom, statistic)), note)
 
 
+def _highest_peaks(likelihood: Likelihood) -> np.ndarray:
+    """Of each data set of a batch, searched from starts of its own as the data was. -inf where there is none."""
+    own = [starting_points(likelihood.take(np.array([member]))) for member in range(likelihood.size)]
+    starts = np.array([points[turn % len(points)] for turn in range(max(map(len, own))) for points in own])
+    searches = maximise(objective_of(likelihood), likelihood.coordinates.of(starts), steps=_SOLVER_STEPS)
+    peaks = best_peaks(likelihood, regular_only(likelihood, searches))
+    return np.where(peaks.found, peaks.value, -np.inf)
+
+
 def _simulated_p_value(one: Fit, wider: Fit, statistic: float, replicates: int, seed: int) -> tuple[float, int]:
-    """Each resample of the one population is searched as widely as the data was. One with no peak gains nothing."""
-    tried = as_high = 0
+    """From resamples of the one population, with how many were needed."""
+    coordinates, as_high = maxima_of(wider).likelihood.coordinates, []
     for batch in resamples_of(one, replicates, seed).batches():
-        for member in np.flatnonzero(batch.found):
-            report(tried / replicates)
-            peak = search(Likelihood(space_of(wider), batch.likelihood.take(np.array([member])).blocks))
-            tried += 1
-            as_high += bool(peak.found[0] and 2 * (peak.loglik[0] - batch.loglik[member]) >= statistic)
-            if as_high == _ENOUGH_AS_HIGH:
-                return as_high / tried, tried
-    return (as_high + 1) / (tried + 1), tried
+        fitted = np.flatnonzero(batch.found)
+        for members in (fitted[start : start + _AT_A_TIME] for start in range(0, len(fitted), _AT_A_TIME)):
+            report(len(as_high) / replicates)
+            heights = _highest_peaks(Likelihood(coordinates.space, batch.likelihood.take(members).blocks, coordinates))
+            as_high += (2 * (heights - batch.loglik[members]) >= statistic).tolist()
+            if sum(as_high) >= _ENOUGH_AS_HIGH:
+                tried = int(np.flatnonzero(as_high)[_ENOUGH_AS_HIGH - 1]) + 1
+                return _ENOUGH_AS_HIGH / tried, tried
+    return (sum(as_high) + 1) / (len(as_high) + 1), len(as_high)
 
 
 @quiet

@@ -31,7 +31,7 @@ from lifetest_core.results.shared_results import Choices, Work
 from lifetest_core.saving.model_encoding import python_source
 
 MOST_TARGETS = 8
-_MOST_UNITS_RESAMPLED, _MOST_ROWS_SAMPLED = 2_000, 20_000
+_MOST_UNITS_RESAMPLED = 2_000
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def usual_methods(work: Work) -> list[str]:
     data, own = work.data, _own_method(work)
     small = data.units <= _MOST_UNITS_RESAMPLED
     methods = [name for name in METHODS if name in OFFERED and (small or name == own or not METHODS[name].needs)]
-    return methods + list(KINDS) * (len(data) <= _MOST_ROWS_SAMPLED)
+    return methods + list(KINDS)
 
 
 def _picked_methods(work: Work) -> list[str]:

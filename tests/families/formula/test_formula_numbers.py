@@ -75,7 +75,7 @@ CANCELLING = [
 ]
 
 
-@pytest.mark.parametrize(("given", "reliability"), CANCELLING, ids=lambda value: str(value)[:40])
+@pytest.mark.parametrize(("given", "reliability"), CANCELLING, ids=range(len(CANCELLING)))
 @quiet
 def test_both_tails_keep_their_digits_and_their_derivatives(given, reliability):
     family, working = lt.Formula(**given).family, np.log([0.6, 1.7])
