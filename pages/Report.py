@@ -44,7 +44,6 @@ def offer_files() -> None:
         help = "Every table of the report, each on its own sheet."
         downloads.button("Workbook", ".xlsx", lambda work: spreadsheets.workbook(document_of(work)), help)
     show.caption("The first page is complete by itself: the answer, cautions, plot, data, model and date.")
-    downloads.wait_for_typing()
 
 
 def preview(work: Work) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from pathlib import Path, PurePath
+from pathlib import PurePath
 
 import streamlit as st
 
@@ -19,7 +19,6 @@ from lifetest_ui.visitor import state
 
 _UPLOAD, _PASTE = f"{state.SOURCE_KEYS}.upload", f"{state.SOURCE_KEYS}.paste"
 _KINDS = ("Measured data", "Simulated data", "Published systems A to E, with their plans and priors")
-_HOLD_LINKS = Path(__file__).with_name("hold_page_links.js").read_text(encoding="utf-8")
 
 
 def choose() -> None:
@@ -75,7 +74,6 @@ def _paste() -> None:
     text = widgets.text_area(
         "Times, or columns from a spreadsheet", _PASTE, "", help, placeholder="112\n245\n500+", height=150
     )
-    st.html(f"<script>{_HOLD_LINKS}</script>", unsafe_allow_javascript=True)
     if not text.strip():
         st.caption("The text is read when you click outside the box, or press Ctrl+Enter.")
     elif (data := read_form(_PASTE, given := Given.of("Pasted data", text))) is not None:

@@ -2,8 +2,9 @@
 if (!window.lifetestClosesSidebar) {
   window.lifetestClosesSidebar = true;
   document.addEventListener("click", (event) => {
-    const link = event.target.closest?.('[data-testid="stSidebar"] [data-testid="stPageLink-NavLink"]');
-    if (link && window.matchMedia("(max-width: 767px)").matches) {
+    // By now the link may have been redrawn, so its parents are taken from the event.
+    const passed = (id) => event.composedPath().some((element) => element.dataset?.testid === id);
+    if (passed("stPageLink-NavLink") && passed("stSidebar") && window.matchMedia("(max-width: 767px)").matches) {
       document.querySelector('[data-testid="stSidebarCollapseButton"] button')?.click();
     }
   });

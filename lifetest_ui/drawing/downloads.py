@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -16,13 +15,6 @@ from lifetest_ui.visitor import compute, state
 from lifetest_ui.visitor.remembering import remembering
 
 LONGEST_SECONDS = 180  # after which the browser no longer waits for the file
-_HOLD = Path(__file__).with_name("hold_downloads.js").read_text(encoding="utf-8")
-_STYLE = '<style>.holds-a-download [class*="st-key-report-file"] button {opacity: 0.6; cursor: progress}</style>'
-
-
-def wait_for_typing() -> None:
-    """Once for a page that has both these buttons and text boxes."""
-    st.html(f"{_STYLE}<script>{_HOLD}</script>", unsafe_allow_javascript=True)
 
 
 def button(label: str, ending: str, content: Callable[[Work], str | bytes], help: str, primary: bool = False) -> None:

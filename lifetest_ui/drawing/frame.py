@@ -22,7 +22,8 @@ from lifetest_ui.visitor import address, browser, compute, notices, presence, re
 
 APOLOGY = "Sorry, Lifetest went wrong here. Your data and choices are unchanged, and the server's log has the details."
 _log = logging.getLogger("lifetest")
-_CLOSE_SIDEBAR = Path(__file__).with_name("close_sidebar.js").read_text(encoding="utf-8")
+_SCRIPT = "".join(Path(__file__).with_name(name).read_text("utf-8") for name in ("close_sidebar.js", "hold_clicks.js"))
+_ICON = "⏳"  # a Material icon would be fetched from Google
 _STYLE = """<style>
 .st-key-navigation [data-testid="stCaptionContainer"] {margin-bottom: 0}
 .st-key-navigation [data-testid="stCaptionContainer"] p {margin: 0 0 0.2rem; font-weight: 600}
@@ -39,6 +40,7 @@ _STYLE = """<style>
 [data-testid="stAlertContainer"] {padding: 0.6rem 0.9rem}
 [data-testid="stAlertContainer"] :is(p, li) {font-size: 0.93rem}
 [data-testid="stColumn"]:has([data-testid="stPlotlyChart"]) {min-width: min(100%, 380px)}
+.holds-a-click * {cursor: progress !important}
 @media (max-width: 900px) {
     [data-testid="stTable"] :is(th, td) {padding-inline: 0.3rem}
     [data-testid="stTable"] :is(th, td, p) {font-size: 0.78rem}
@@ -86,7 +88,7 @@ def page(name: str) -> Iterator[Analysis]:
 
     After `state.update`, go on with the analysis that it returns.
     """
-    st.set_page_config(f"{name} · Lifetest", ":material/hourglass_bottom:", "wide", initial_sidebar_state=240)
+    st.set_page_config(f"{name} · Lifetest", _ICON, "wide", initial_sidebar_state=240)
     st.session_state["page"] = name
     compute.start_page()
     st.html(_STYLE)
@@ -97,7 +99,7 @@ def page(name: str) -> Iterator[Analysis]:
     heading = st.container(gap=None, key="heading")
     with heading:
         browser.set_cookie()
-        st.html(f"<script>{_CLOSE_SIDEBAR}</script>", unsafe_allow_javascript=True)
+        st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
         st.title(name, anchor=False)
         st.caption(PAGES[name].purpose)
     st.sidebar.markdown("### :material/hourglass_bottom: Lifetest", anchors=False)
