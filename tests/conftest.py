@@ -1,5 +1,7 @@
 """What all tests share."""
 
+import sys
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,9 @@ from lifetest_ui.store import options
 from lifetest_ui.visitor import compute
 
 pytest.register_assert_rewrite("page_support", "browser_support")
+# The folders and files that `make quick` leaves out.
+SLOW = {"analysis", "browser", "editors", "exports", "pages", "store", "studies"}
+SLOW |= {"test_fit_conformance", "test_formula_everywhere", "test_populations", "test_unused_columns"}
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -26,10 +31,22 @@ def store_folder(tmp_path, monkeypatch):
     return tmp_path / "store"
 
 
+@pytest.fixture(autouse=True)
+def main_module():
+    """Streamlit's AppTest leaves its script as `__main__`, which worker processes of later tests would run."""
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main
+
+
 def pytest_collection_modifyitems(items):
     for item in items:
         if "chromium" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
+        if item.path.parent.name == "pages":  # as the frame does, since the pages warn in their own words
+            item.add_marker(pytest.mark.filterwarnings("ignore::UserWarning:lifetest_core"))
+        if SLOW & {item.path.parent.name, item.path.stem}:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture

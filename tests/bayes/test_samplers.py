@@ -94,7 +94,7 @@ def test_a_sampler_finds_the_known_posterior(case, method):
 
 def test_the_harness_fails_a_sampler_with_a_wrong_jacobian(method, monkeypatch):
     right = Likelihood.values
-    monkeypatch.setattr(Likelihood, "values", lambda self, w, members=None: right(self, w, members) - w[..., 0])
+    monkeypatch.setattr(Likelihood, "values", lambda self, w, **options: right(self, w, **options) - w[..., 0])
     assert worst_error("one parameter", method) > 6
 
 
@@ -128,6 +128,7 @@ def test_a_batch_gives_the_posteriors_of_its_members(method):
         assert (np.abs(means - alone.mean()) < 0.1 * alone.std()).all()
 
 
+@pytest.mark.filterwarnings("ignore:The importance sample is unreliable")  # the agreement is the check here
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_samplers_agree_for_every_family(family):
     data, model = load("poison").data, lt.Model(family, lt.StepStress(0.4))

@@ -4,6 +4,7 @@ import io
 import re
 from importlib.resources import files
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import xlsxwriter
 from browser_support import Dashboard, serving
@@ -96,7 +97,9 @@ def test_from_an_uploaded_file_to_both_kinds_of_interval(dashboard):
     dashboard.open().upload("fluid.csv", (FILES / "fluid_two_voltages.csv").read_bytes())
     dashboard.click("A complete sample: censor it as a plan would")
     dashboard.choose("Censoring scheme", lt.schemes.JointTypeII.title).fill("Failures wanted, r", 28)
-    dashboard.choose("Life distribution", "Gumbel type-II").choose("Shared parameters", "beta")
+    dashboard.choose("Life distribution", "Gumbel type-II (Fréchet, inverse Weibull)").choose(
+        "Shared parameters", "beta"
+    )
     assert "34 units: 28 failed, 6 still running" in dashboard.text
     for page in ("Fit", "Intervals"):
         text = dashboard.go_to(page).text
@@ -114,10 +117,13 @@ def test_from_a_temperature_column_to_the_b10_life_at_use(dashboard):
     assert "activation energy is 0.8553 eV" in dashboard.go_to("Stress").text
 
 
-def test_a_deep_link_works_on_a_server_just_started(chromium, tmp_path):
+def test_a_deep_link_works_on_a_server_just_started_and_asks_no_other_host(chromium, tmp_path):
     with serving(tmp_path) as address, chromium.new_context() as context:
+        asked = set()
+        context.on("request", lambda request: asked.add(urlsplit(request.url).hostname))
         dashboard = Dashboard(context.new_page(), address).open("Predict")
         assert "a new unit fails between" in dashboard.text and "Page not found" not in dashboard.page.content()
+        assert asked - {None} == {"127.0.0.1"}
 
 
 def test_downloads_open_and_the_report_draws_its_charts_offline(dashboard, chromium, tmp_path):

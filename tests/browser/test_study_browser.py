@@ -12,7 +12,7 @@ def test_a_long_study_is_found_again_after_a_reload_and_a_kill(chromium, tmp_pat
         with serving(tmp_path) as address:
             tab = Dashboard(mine.new_page(), address).open("Study").fill("Further sample sizes", "300000")
             tab.fill("Simulated tests per cell", 3_000)
-            assert [cell.experiment.units for cell in from_json(tab.download("Study file")).cells] == [30, 300_000]
+            assert [cell.experiment.units for cell in from_json(tab.download("Study file")).cells] == [70, 300_000]
             tab.click("Run the study").go_to("Data").go_to("Study").reload()
             tab.main.get_by_text(ONE_CELL_DONE).wait_for()
             tab.click("Stop").click("Continue").main.get_by_text(ONE_CELL_DONE).wait_for()

@@ -201,6 +201,7 @@ def test_the_time_unit_only_rescales(kind):
 
 
 @each_population
+@pytest.mark.filterwarnings("ignore:The chains have not converged")  # they are kept short
 def test_every_kind_of_interval_is_near_the_profile_one_in_a_large_test(kind):
     fit, target = fitted(kind, "constant"), lt.Quantile(0.2)
     profile = fit.interval(target)
@@ -219,6 +220,7 @@ def test_every_kind_of_interval_is_near_the_profile_one_in_a_large_test(kind):
 
 
 @each_population
+@pytest.mark.filterwarnings("ignore:The importance sample is unreliable")  # it is kept small
 def test_a_study_and_a_prediction_run_on_it(kind):
     model, truth, plan = design(kind, "none", schemes.TypeI(250, END))
     table = lt.study(model, truth, plan, ["profile"], [lt.Reliability(1)], replicates=600).table

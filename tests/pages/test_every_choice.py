@@ -64,7 +64,6 @@ def visit_everything(analysis):
     return visitor
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("family", "stress"),
     [
@@ -87,7 +86,6 @@ def test_the_cases_cover_every_scheme():
     assert {type(plan).__name__ for *_, plan in CASES} == set(SCHEMES)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("seed", "family", "stress", "scheme"), CASES, ids=[f"{c[1]}-{type(c[3]).__name__}" for c in CASES]
 )
@@ -95,11 +93,11 @@ def test_every_family_stress_model_and_scheme(seed, family, stress, scheme):
     stress, arms, effects = stress
     plan = scheme if arms == [None] or len(scheme.sizes) > 1 else dict.fromkeys(arms, scheme)
     data = lt.simulate(lt.Model("loglogistic", stress), {"shape": 2.5, "scale": 0.9} | effects, plan, seed)
-    visitor = visit_everything(Analysis(data, lt.Model(family, stress)))
+    method = "auto" if seed % 3 == 0 else "profile"  # calibrating every limit of every case would take minutes
+    visitor = visit_everything(Analysis(data, lt.Model(family, stress)).updated(method=method))
     assert visitor.analysis.model == lt.Model(family, stress)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     "name", ["turbine_wheels", "motorettes", "failure_modes", "defective_share", "mixture", "threshold", "late_entry"]
 )

@@ -1,7 +1,6 @@
 """Analyses for the tests of figures, reports and exports."""
 
 from dataclasses import replace
-from functools import cache
 
 from page_support import AWKWARD_NAMES
 
@@ -24,7 +23,6 @@ def quick(name):
     return awkward_analysis() if name == "awkward" else examples.load(name).updated(**QUICK)
 
 
-@cache
 def table(report, title):
     (found,) = (one.frame for one in report.tables if one.title == title)
     return found.set_index(found.columns[0])

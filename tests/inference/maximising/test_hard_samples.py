@@ -95,7 +95,7 @@ def test_very_narrow_intervals_act_as_exact_times(family, width):
         (sample(), lt.Model("weibull", lt.StepStress(125)), "No unit failed after the stress change"),
         (sample(), lt.Model("weibull", lt.StepStress(500)), "No unit failed after the stress change"),
         (sample(), lt.Model("exponential", lt.StepStress(5)), "No unit failed before the stress change"),
-        (sample(), lt.Model("burr12"), "Pareto limit.*burr12_scaled"),
+        (sample(), lt.Model("burr12"), "Pareto limit.*Burr XII with scale"),
         (sample(), lt.Model("burr12_scaled"), "Weibull limit"),
     ],
 )
