@@ -1,4 +1,4 @@
-"""The generalized gamma distribution in Prentice's form, where q = 1 is the Weibull and q = 0 the lognormal."""
+"""The generalised gamma distribution in Prentice's form, where q = 1 is the Weibull and q = 0 the lognormal."""
 
 from typing import Any
 
@@ -116,7 +116,7 @@ def _log_density_and_hazard(w: Jet, q: Jet) -> tuple[Jet, Jet]:
 
 
 class GeneralizedGamma(Family):
-    name, title = "generalized_gamma", "Generalized gamma"
+    name, title = "generalized_gamma", "Generalised gamma"
     formula = r"q^{-2} \exp\left[q\,(\ln T - \text{mu})/\text{sigma}\right] \sim \text{Gamma}(q^{-2})"
     parameters = (
         Parameter("mu", "The location of ln(life)", "real", time_power=1),
@@ -124,7 +124,7 @@ class GeneralizedGamma(Family):
         Parameter("q", "1 gives the Weibull, 0 the lognormal and -1 the Fréchet", "real"),
     )
     limit_note = (
-        "The generalized gamma runs off to a limit with a sharp first or last life (q without end). Use the Weibull "
+        "The generalised gamma runs off to a limit with a sharp first or last life (q without end). Use the Weibull "
         "or the lognormal, or fix q."
     )
     explicit_inverse = True

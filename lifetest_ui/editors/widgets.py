@@ -159,13 +159,10 @@ def _with_box(label: str, key: str, kind: type, least: Any, most: Any, width: An
     with st.container(horizontal=True, vertical_alignment="center", gap="small", width=width, wrap=False):
         yield
         least, most = (None if end is None else kind(end) for end in (least, most))
-        if st.session_state.get(box) != (shown := kind(_within(_store()[key].value, least, most))):
-            st.session_state[box] = shown
-        look: dict[str, Any] = {"format": "%g" if kind is float else None, "label_visibility": "collapsed"}
-        look["help"] = "Type a value for the slider."
-        st.number_input(
-            escaped(f"Type: {label}"), least, most, key=box, on_change=move_slider, width=_BOX_WIDTH, **look
-        )
+        shown, help = kind(_within(_store()[key].value, least, most)), "Type a value for the slider."
+        options: dict[str, Any] = {"min_value": least, "max_value": most, "on_change": move_slider}
+        options |= {"format": "%g" if kind is float else None, "label_visibility": "collapsed", "width": _BOX_WIDTH}
+        _drawn(st.number_input, f"Type: {label}", box, shown, help, lambda _: shown, **options)
 
 
 def slider(label: str, key: str, value: T, help: str, least: T, most: T, **options: Any) -> T:

@@ -32,3 +32,13 @@ def test_the_first_move_of_a_slider_keeps_its_tab_and_the_keyboard_focus(dashboa
         dashboard.wait_until_idle()
         assert dashboard.main.get_by_role("tab", selected=True).first.inner_text() == "Planning values"
         assert handle.get_attribute("aria-valuetext") == shape
+
+
+def test_the_box_of_a_slider_shows_its_value_on_every_page(dashboard):
+    box = dashboard.open("Fit").main.get_by_role("spinbutton", name="Type: Level")
+    box.fill("90")
+    box.blur()
+    for page in ("Bayes", "Warranty", "Fit"):
+        dashboard.wait_until_idle().go_to(page)
+        assert box.input_value() == "90"
+    assert "90% interval" in dashboard.text
