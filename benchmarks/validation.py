@@ -71,7 +71,7 @@ def system_a() -> Iterator[Line]:
             yield beside(f"{name}: {title}", published, table, column)
     plan: Any = preset("A").cells[25].plan
     every_case = simulated("A", 25, {group: scheme.any_case() for group, scheme in plan.items()})
-    yield beside("Case 1, r = 16: mean, if tests of every case are kept", rows[1][0], every_case, "mean")
+    yield beside("Case 1, r = 16: mean, if tests of every case are kept", rows[25][0], every_case, "mean")
 
 
 def system_b() -> Iterator[Line]:
@@ -128,16 +128,13 @@ def small_designs() -> dict[str, tuple[Cell, str]]:
     e = schemes.JointTypeII({"32 kV": 15, "34 kV": 19}, 20)
     fluid = {"alpha[32 kV]": 0.4168, "alpha[34 kV]": 0.6295, "beta": 1.8518}
     designs = {
-        "A": (preset("A").cells[-1].model, preset("A").cells[-1].truth, a, "first set"),
-        "B": (lt.Model("burr12", lt.StepStress(1.23)), {"alpha": 1.4, "beta": 0.9, "factor": 1.6}, b, "vague"),
-        "C": (first_of_d.model, first_of_d.truth, schemes.Progressive("12, 0*17"), "independent"),
-        "D": (first_of_d.model, first_of_d.truth, first_of_d.plan, "independent"),
-        "E": (preset("E").cells[0].model, fluid, e, "gamma"),
+        "A": (preset("A").cells[-1].model, preset("A").cells[-1].truth, a, "Gamma, first set (A)"),
+        "B": (lt.Model("burr12", lt.StepStress(1.23)), {"alpha": 1.4, "beta": 0.9, "factor": 1.6}, b, "Vague (B)"),
+        "C": (first_of_d.model, first_of_d.truth, schemes.Progressive("12, 0*17"), "Independent (C)"),
+        "D": (first_of_d.model, first_of_d.truth, first_of_d.plan, "Independent (C)"),
+        "E": (preset("E").cells[0].model, fluid, e, "Gamma (E)"),
     }
-    return {
-        system: (grid(model, truth, plan)[0], f"System {system.replace('D', 'C')}, {priors}")
-        for system, (model, truth, plan, priors) in designs.items()
-    }
+    return {system: (grid(model, truth, plan)[0], priors) for system, (model, truth, plan, priors) in designs.items()}
 
 
 def lowest_coverage(system: str) -> dict[str, str]:

@@ -60,11 +60,11 @@ E_VAGUE = PriorPreset(
 )
 
 PRIOR_PRESETS = {
-    "System A, first set": A_FIRST,
-    "System A, second set": A_SECOND,
-    "System B, vague": B_VAGUE,
-    "System C, independent": C_INDEPENDENT,
-    "System C, dependent": C_DEPENDENT,
-    "System E, gamma": E_GAMMA,
-    "System E, non-informative": E_VAGUE,
+    "Gamma, first set (A)": A_FIRST,
+    "Gamma, second set (A)": A_SECOND,
+    "Vague (B)": B_VAGUE,
+    "Independent (C)": C_INDEPENDENT,
+    "Dependent (C)": C_DEPENDENT,
+    "Gamma (E)": E_GAMMA,
+    "Non-informative (E)": E_VAGUE,
 }

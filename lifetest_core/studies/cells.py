@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -102,6 +103,6 @@ def _resized(trial: PlannedTest, units: int, arms: int) -> Plan:
 def _kind(scheme: Scheme) -> str:
     held, words = vars(scheme), [scheme.title]
     if "removals" in held and any(removals := parse(held["removals"])):
-        pattern = pattern_of(removals)
-        words.append(_REMOVED[pattern] if pattern else f"removals like {shorthand(removals)[:40]}")
+        pattern, runs = pattern_of(removals), re.sub(r"(\d+)\*(\d+)", r"\2 times \1", shorthand(removals))
+        words.append(_REMOVED[pattern] if pattern else f"removals like {runs[:50]}")
     return ", ".join(words + [said.format(plain(held[name])) for name, said in _SETTINGS.items() if held.get(name)])

@@ -104,7 +104,7 @@ def test_the_prior_editor_changes_the_posterior_and_refuses_nonsense():
 
 
 def test_presets_set_the_published_priors_and_an_improper_one_is_refused():
-    visitor = Visitor("Bayes", quick("system_d")).click("System C, dependent")
+    visitor = Visitor("Bayes", quick("system_d")).click("Dependent (C)")
     assert visitor.run().analysis.priors == examples.load("system_c").priors
     assert "improper" in visitor.set("Prior of a", "Reciprocal").errors[0]
 
