@@ -15,6 +15,7 @@ from lifetest_core.reading.files.sources import Returns, content_of, table_of
 from lifetest_core.reading.files.table import Table
 from lifetest_core.reading.files.workbooks import is_workbook, sheet_names
 from lifetest_core.reading.layouts.detection import find_roles
+from lifetest_core.reading.layouts.readouts import with_readouts
 from lifetest_core.reading.layouts.returns import returns_data
 from lifetest_core.reading.layouts.to_lifedata import to_lifedata
 from lifetest_core.reading.options import Options
@@ -76,7 +77,8 @@ def read(
 
     In a table of shipments and returns by period, `returned` says when a unit failed: "within" its period of return
     (the default) or at its "end". `limit` is the number of periods for which returns are recorded, and `cumulative`
-    says that the cells are running totals. docs/data-formats.md has the rest.
+    says that the cells are running totals, as it does of the failures in the layout "readouts".
+    docs/data-formats.md has the rest.
     """
     options = Options(**{name: value for name, value in locals().items() if name != "source"})
     data, doubts = read_with_doubts(source, options)
@@ -99,7 +101,7 @@ def read_with_doubts(source: Any, options: Options) -> Reading:
     if isinstance(table, Returns):
         data, doubts = returns_data(table.table, options, table.notes)
         return Reading(data, (*table.doubts, *doubts))
-    if options.limit is not None or options.cumulative is not None:
+    if options.limit is not None or (options.cumulative is not None and options.layout != "readouts"):
         raise DataError("limit and cumulative are for a table of shipments and returns, and this is not one.")
     roles = Roles(table, options)
     try:
@@ -116,7 +118,8 @@ def read_with_doubts(source: Any, options: Options) -> Reading:
             raise
         doubts = roles.doubts + unused_column_doubts(roles, data.failures < data.units)
     except Question as question:
-        raise roles.completed(question) from None
+        raise roles.completed(with_readouts(roles, question)) from None
+    doubts[:1] = [with_readouts(roles, doubt) for doubt in doubts[:1]]
     return Reading(data, tuple(map(roles.completed, doubts)))
 
 

@@ -55,7 +55,7 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--returned", choices=RETURNED, metavar="WHEN", help=help)
     help = "for how many periods after shipping returns are recorded, or none"
     group.add_argument("--limit", type=_limit, metavar="PERIODS", help=help)
-    help = "whether a table of returns holds running totals"
+    help = "whether a table of returns or of readouts holds running totals"
     group.add_argument("--cumulative", action=argparse.BooleanOptionalAction, help=help)
     group.add_argument("--layout", choices=LAYOUTS, metavar="LAYOUT", help=", ".join(LAYOUTS))
     group.add_argument("--sheet", help="the name of a workbook's sheet")

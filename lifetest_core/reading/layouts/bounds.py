@@ -45,6 +45,7 @@ def layout_of_two_ends(roles: Roles, times: list[Column]) -> str | None:
     if not lowers or False in (roles.options.lower, roles.options.upper):
         return None
     first, uppers = lowers[0], upper_columns(roles)
+    times = sorted(times, key=lambda column: column.meaning.vague)
     named = times or [column for column in roles.numeric("") if column.name == "x"]  # as SurPyval calls the times
     if named and first in entry_columns(roles, named[0]):
         return None

@@ -5,6 +5,7 @@ from typing import Any
 from lifetest_core.errors import DataError
 from lifetest_core.reading.layouts.bounds import find_bounds, layout_of_two_ends
 from lifetest_core.reading.layouts.group_columns import are_groups, are_lettered, find_group_columns
+from lifetest_core.reading.layouts.readouts import find_readouts
 from lifetest_core.reading.layouts.removals import find_removals
 from lifetest_core.reading.layouts.service_dates import find_dates
 from lifetest_core.reading.layouts.tallies import find_tallies
@@ -52,6 +53,8 @@ def find_layout(roles: Roles) -> None:
     roles.layout = roles.layout or _implied(roles) or _guessed(roles)
     finders = {"bounds": find_bounds, "dates": find_dates, "lists": find_lists, "columns": find_group_columns}
     finders.get(roles.layout or "", find_time)(roles)
+    if roles.layout in (None, "readouts", "current_status"):
+        find_readouts(roles)
     if roles.layout in (None, "tallies", "bounds"):
         find_tallies(roles)
 

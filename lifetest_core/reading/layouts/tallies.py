@@ -7,6 +7,7 @@ from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.layouts.records import AT_ZERO, RecordReader, Records
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles.assignment import Roles
+from lifetest_core.reading.roles.count_column import may_count_units
 from lifetest_core.reading.values.statuses import distinct_values, holds_codes, holds_status_words
 
 
@@ -34,11 +35,12 @@ def find_tallies(roles: Roles) -> None:
     if any(map(holds_status_words, roles.free())) or (not survived and roles.options.status is False):
         return
     exposed = sizes + [c for c in roles.numeric("", "other") if not c.meaning.role or "risk" in c.meaning.words]
+    exposed += filter(may_count_units, roles.numeric("id"))
     if exposed and not survived and roles.layout != "tallies":
         raise Question(
             f"Column '{failed.name}' seems to count failures, and '{exposed[0].name}' may count the units tested, "
             "which does not tell when the others were last seen. If some survived, add a column of the numbers "
-            "censored. Did every unit fail?",
+            "censored. Which is it?",
             "count",
             {"Every unit failed": {"count": failed.name, "ignore": [exposed[0].name]}}
             | {

@@ -20,6 +20,14 @@ LAYOUTS: dict[str, tuple[str, str]] = {
         "Numbers failed and censored at each time",
         "time (hours),number failed,number censored\n100,2,0\n200,5,1\n300,4,9\n",
     ),
+    "readouts": (
+        "The same units, checked at each readout",
+        "readout (hours),cumulative failures,units on test\n168,0,77\n500,2,77\n1000,5,77\n2000,11,77\n",
+    ),
+    "current_status": (
+        "Other units at each age, inspected once",
+        "age (hours),number inspected,number failed\n500,30,1\n1000,45,6\n2000,25,9\n",
+    ),
     "dates": (
         "Dates in service and of failure",
         "in service,failure date,as of\n2023-01-16,2023-11-02,\n2023-02-20,2024-04-19,\n"

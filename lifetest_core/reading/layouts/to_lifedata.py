@@ -12,6 +12,7 @@ from lifetest_core.reading.files.table import Column, Fault
 from lifetest_core.reading.layouts.bad_rows import kept_rows
 from lifetest_core.reading.layouts.bounds import bounds_records
 from lifetest_core.reading.layouts.group_columns import column_records
+from lifetest_core.reading.layouts.readouts import readout_records
 from lifetest_core.reading.layouts.records import RecordReader
 from lifetest_core.reading.layouts.removals import under_removals
 from lifetest_core.reading.layouts.runouts import with_runouts
@@ -44,6 +45,8 @@ _RECORDS = {
     "dates": date_records,
     "lists": list_records,
     "tallies": tally_records,
+    "readouts": readout_records,
+    "current_status": readout_records,
     "columns": column_records,
 }
 _UNUSED_IN = {
@@ -52,6 +55,8 @@ _UNUSED_IN = {
     "lists": ("status", "lower", "upper", "start", "end", "removals"),
     "columns": ("status", "group", "mode", "lower", "upper", "start", "end", "removals"),
     "tallies": ("status", "lower", "upper", "start", "end", "removals"),
+    "readouts": ("status", "mode", "lower", "upper", "start", "end", "removals"),
+    "current_status": ("status", "mode", "lower", "upper", "start", "end", "removals"),
 }
 
 

@@ -88,9 +88,8 @@ class Roles:
         arguments: dict[str, Any] = {"layout": self.layout}
         for argument, columns in self.columns.items():
             names = [column.name if column else False for column in columns]
-            several = (
-                argument in ("stresses", "ignore") or len(names) > 1 or self.layout in ("lists", "columns", "tallies")
-            )
+            paired = self.layout in ("lists", "columns") or (argument, self.layout) == ("count", "tallies")
+            several = argument in ("stresses", "ignore") or len(names) > 1 or paired
             if any(columns):
                 arguments[argument] = (
                     names if several and argument in ("time", "count", "stresses", "ignore") else names[0]

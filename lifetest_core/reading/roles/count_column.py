@@ -6,6 +6,7 @@ from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.questions import Question
 from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles
+from lifetest_core.reading.roles.header_meanings import words_in
 
 
 def find_count(roles: Roles) -> None:
@@ -26,6 +27,11 @@ def find_count(roles: Roles) -> None:
     elif doubtful := likely or [column for column in roles.free("weight") if column.holds_whole_numbers]:
         prompt = f"Is column '{doubtful[0].name}' the number of units that each row stands for?"
         raise Question(prompt, "count", _yes_or_no(doubtful[0]))
+
+
+def may_count_units(column: Column) -> bool:
+    """For a header that was taken for an ID's: "number inspected" counts, where "serial number" does not."""
+    return not column.is_row_numbers and len(words := words_in(column.name)) > 1 and words[0] in known.VAGUE_COUNT
 
 
 def _yes_or_no(column: Column) -> dict[str, dict[str, Any]]:

@@ -18,7 +18,7 @@ from lifetest_core.reading.values.statuses import (
     status_of,
 )
 
-_NO_STATUS = ("lists", "columns", "tallies", "times")
+_NO_STATUS = ("lists", "columns", "tallies", "readouts", "current_status", "times")
 
 
 def find_status(roles: Roles) -> None:
@@ -45,7 +45,8 @@ def find_status(roles: Roles) -> None:
     elif roles.layout == "dates":
         # With an end for every unit, the dates cannot tell the survivors.
         if not any(end.where(is_missing).any() for end in roles.every("end")):
-            _settle_status(roles, [column for column in _coded(roles) if len(distinct_values(column)) > 1])
+            coded = [column for column in _coded(roles) if len(distinct_values(column)) > 1]
+            _settle_status(roles, _modes_with_survivors(roles) or coded)
     elif roles.layout != "bounds" and not roles.every("removals"):
         _doubtful_status(roles, named)
     if roles.layout == "status" or (roles.options.failed is not None and not roles.every("status")):
@@ -118,9 +119,8 @@ def _doubtful_status(roles: Roles, empty: list[Column]) -> None:
     ]
     hinted = [c for c in roles.free("", "other") if not c.holds_numbers and any(map(speaks_of_survival, c.sample))]
     hinted += [c for c in roles.free("group") if c.meaning.vague and distinct_values(c) & known.FAILED]
-    modes = [c for c in roles.free("mode") + roles.every("mode") if c.sample and _may_have_survivors(c)]
     counts = [c for c in roles.numeric("count") if c.meaning.side]
-    _settle_status(roles, modes or _coded(roles) or counts or hinted or paired or empty)
+    _settle_status(roles, _modes_with_survivors(roles) or _coded(roles) or counts or hinted or paired or empty)
 
 
 def _settle_status(roles: Roles, doubtful: list[Column]) -> None:
@@ -131,6 +131,10 @@ def _settle_status(roles: Roles, doubtful: list[Column]) -> None:
         raise statuses.status_question(doubtful[0], others)
     if doubtful:
         roles.require("status", "the status", doubtful)
+
+
+def _modes_with_survivors(roles: Roles) -> list[Column]:
+    return [c for c in roles.free("mode") + roles.every("mode") if c.sample and _may_have_survivors(c)]
 
 
 def _may_have_survivors(modes: Column) -> bool:

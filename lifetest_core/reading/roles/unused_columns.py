@@ -8,7 +8,7 @@ from lifetest_core.reading.files.table import Column
 from lifetest_core.reading.questions import Question, first_few
 from lifetest_core.reading.roles import known_words as known
 from lifetest_core.reading.roles.assignment import Roles
-from lifetest_core.reading.roles.header_meanings import words_in
+from lifetest_core.reading.roles.header_meanings import is_time_unit, words_in
 from lifetest_core.reading.roles.possible_roles import lacks_status, possible_roles
 from lifetest_core.reading.values.statuses import ANY_ENTRY, holds_codes, holds_status_words
 
@@ -34,6 +34,11 @@ def _doubt(roles: Roles, column: Column, has_survivors: bool) -> Question | None
             prompt = f"Column '{name}' is empty, so every unit was read as failed. If some did not fail, fill it in."
             return Question(prompt, "ignore", {"Every unit failed": {"ignore": [name]}})
         return None
+    if _holds_several_time_units(column):
+        prompt = (
+            f"Column '{name}' names more than one unit of time. If those are the times' units, convert them to one."
+        )
+        raise Question(prompt, "ignore", {"They are not: leave it out": {"ignore": [name]}})
     if meaning.words & known.REMARKS and not any(known.FAILED & {*words_in(cell)} for cell in column.sample):
         return None
     if all_failed and _is_curve(roles, column):
@@ -86,6 +91,13 @@ def _cannot_matter(roles: Roles, column: Column) -> bool:
     if column.holds_dates:
         return bool(meaning.role)
     return meaning.role == "other" and column.holds_numbers and _steps_with_time(roles, column) is not None
+
+
+def _holds_several_time_units(column: Column) -> bool:
+    cells = {cell.casefold() for cell in column.sample}
+    if not all(map(is_time_unit, cells)) or max(map(len, cells)) < 2:
+        return False
+    return len({cell[:3] if cell[0] == "m" else cell[0] for cell in cells}) > 1  # hours may also be h or hrs
 
 
 def _holds_labels(column: Column) -> bool:

@@ -130,6 +130,7 @@ def random_table(layout, rng):
         "entry": [rng.randint(2, 90) for _ in times],
         "mode": [("seal", "shaft")[sum(failed[:at]) % 2] if fails else "" for at, fails in enumerate(failed)],
     }
+    found = [3 + time % 4 for time in times]
     codes = rng.choice([("S", "F"), (0, 1), ("censored", "failed")])
     table, optional = {
         "times": (
@@ -149,6 +150,8 @@ def random_table(layout, rng):
         "removals": ({"hours": times, "removals": some([0, 1, 3])}, ["group"]),
         "flag": ({"hours": times, "accelerated": some([0, 1])}, []),
         "tallies": ({"hours": times, "number failed": some([1, 3, 4]), "number censored": some([0, 2, 6])}, ["group"]),
+        "readouts": ({"readout (h)": sorted(times), "failed": found, "surviving": 99 - np.cumsum(found)}, []),
+        "current_status": ({"hours": times, "number inspected": some([20, 35, 50]), "number failed": found}, []),
         "dates": (
             {
                 "in service": days(rng.sample(range(90), size)),
@@ -216,3 +219,14 @@ def test_a_nonsense_header_and_a_decoy_never_change_the_result_in_silence(layout
     for seed in range(40):
         right, csv = disguised(layout, seed)
         assert leads_to(right, csv, {}), csv
+
+
+def test_times_in_several_units_are_not_read_as_one():
+    assert "more than one unit of time" in question(text("time,unit,status / 100,hours,F / 3,days,F / 200,h,S")).prompt
+    assert read(text("time,unit,status / 100,hours,F / 3,Hrs,F / 200,h,S")).units == 3
+
+
+def test_a_reason_for_removal_beside_dates_may_tell_of_survivors():
+    rows = (f"2021-01-1{i},2022-03-1{i},{why}" for i, why in enumerate(["Leak", "Scheduled PM", "Bearing"] * 2))
+    lines = " / ".join(["Install Date,Removal Date,Reason", *rows])
+    assert read(text(lines), **question(text(lines)).choices["Everything but Scheduled PM means failed"]).failures == 4
