@@ -13,7 +13,8 @@ import numpy as np
 from scipy import special
 
 from lifetest_core.inference.intervals.bootstrap import Resamples, sample_quantiles
-from lifetest_core.inference.intervals.profile_likelihood import quantity_derivatives, signed_roots, where_root_is
+from lifetest_core.inference.intervals.constrained_maxima import quantity_derivatives
+from lifetest_core.inference.intervals.profile_likelihood import signed_roots, where_root_is
 from lifetest_core.inference.maximising.likelihood import Likelihood
 from lifetest_core.inference.maximising.maxima import Maxima, maxima_from
 from lifetest_core.inference.maximising.spikes import is_regular

@@ -1,4 +1,4 @@
-"""The profile likelihood of any quantity: the best likelihood among the parameters that give it a stated value."""
+"""The profile likelihood of any quantity, and the values at which it has fallen by a stated amount."""
 
 from __future__ import annotations
 
@@ -7,11 +7,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from lifetest_core.autodiff import IMPOSSIBLE, Derivatives
+from lifetest_core.inference.intervals.constrained_maxima import constrained, onto, quantity_derivatives, range_edges
 from lifetest_core.inference.maximising.coordinates import Coordinates
-from lifetest_core.inference.maximising.likelihood import Likelihood, outermost
+from lifetest_core.inference.maximising.likelihood import outermost
 from lifetest_core.inference.maximising.maxima import Maxima
-from lifetest_core.inference.maximising.newton_solver import Evaluation, Solution, maximise
 from lifetest_core.models.target_formulas import LINKS, Quantity, is_off_scale, quantity_of
 from lifetest_core.models.targets import Quantile, Reliability
 
@@ -27,62 +26,6 @@ class ProfilePoints(NamedTuple):
 
     linked: np.ndarray
     x: np.ndarray
-
-
-def quantity_derivatives(coordinates: Coordinates, quantity: Quantity, x: np.ndarray) -> Derivatives:
-    place = coordinates.at(x)
-    return place.in_coordinates(quantity.derivatives(place.working))
-
-
-def _onto(coordinates: Coordinates, quantity: Quantity, level: np.ndarray, x: np.ndarray) -> Evaluation:
-    """The linked quantity at nearby points where it equals `level`. A point is NaN where none is found."""
-    if quantity.boundary_sign:
-        working = coordinates.working(x).copy()
-        working[:, coordinates.space.free.index(str(quantity.parameter))] = quantity.boundary_sign * np.exp(level)
-        x = coordinates.of(working)
-    here = Evaluation(x.copy(), *quantity_derivatives(coordinates, quantity, x))
-    damping, close = np.ones(len(x)), 1e-10 * (np.fmin(np.abs(here.gradient).max(axis=1), 1) + np.abs(level))
-    for _ in range(50):
-        off = np.flatnonzero((np.abs(level - here.value) > close) & (damping > 1e-6))
-        if not len(off):
-            break
-        miss, normal = level[off] - here.value[off], here.gradient[off]
-        steepness = np.sqrt(np.vecdot(normal, normal))
-        moved = here.x[off] + normal * (np.clip(miss / steepness, -8, 8) * damping[off] / steepness)[:, None]
-        trial = Evaluation(moved, *quantity_derivatives(coordinates, quantity.take(off), moved))
-        nearer = np.abs(level[off] - trial.value) < np.abs(miss)
-        for kept, new in zip(here, trial, strict=True):
-            kept[off[nearer]] = new[nearer]
-        damping[off] = np.where(nearer, np.minimum(1, 2 * damping[off]), damping[off] / 4)
-    here.x[~(np.abs(level - here.value) <= 1e3 * close)] = np.nan
-    return here
-
-
-def constrained(
-    likelihood: Likelihood,
-    quantity: Quantity,
-    level: np.ndarray,
-    start: np.ndarray,
-    members: np.ndarray,
-    steps: int = 60,
-) -> tuple[Solution, np.ndarray]:
-    """The maxima where the linked quantity is `level`, and how fast each rises with that level."""
-    rates, identity = np.full(len(start), np.nan), np.eye(start.shape[1])
-
-    def objective(x: np.ndarray, active: np.ndarray) -> Evaluation:
-        x, _, normal, bend = _onto(likelihood.coordinates, quantity.take(active), level[active], x)
-        value, gradient, hessian = likelihood.derivatives(x, members[active])
-        steepness = np.vecdot(normal, normal)
-        rates[active] = rate = np.vecdot(gradient, normal) / steepness
-        # Within the surface, the Hessian of the Lagrangian; across it, any curvature that keeps a step from leaving.
-        across = normal[:, :, None] * normal[:, None] / steepness[:, None, None]
-        along = identity - across
-        hessian = along @ (hessian - rate[:, None, None] * bend) @ along - across
-        return Evaluation(x, value, gradient - rate[:, None] * normal, hessian)
-
-    best = maximise(objective, start, steps=steps)
-    # A start that puts a failure before a threshold has no slope to climb, and says nothing of the best fit.
-    return best._replace(settled=best.settled & (best.value > IMPOSSIBLE / 2)), rates
 
 
 def signed_roots(maxima: Maxima, quantity: Quantity, truth: np.ndarray) -> np.ndarray:
@@ -103,7 +46,7 @@ def _better_starts(maxima: Maxima, quantity: Quantity, x: np.ndarray) -> np.ndar
     heading = np.vecdot(maxima.spread, normal[:, None])
     guess = maxima.x - heading * (np.vecdot(maxima.x - x, normal) / np.vecdot(heading, normal))[:, None]
     guess = np.where(maxima.found[:, None], guess, x)
-    guess = _onto(likelihood.coordinates, quantity, np.repeat(level, len(guess)), guess).x
+    guess = onto(likelihood.coordinates, quantity, np.repeat(level, len(guess)), guess).x
     heights = likelihood.values(
         likelihood.coordinates.working(np.stack([guess, np.broadcast_to(x, guess.shape)], axis=1))
     )
@@ -243,6 +186,11 @@ def _followed(maxima: Maxima, quantity: Quantity, roots: np.ndarray, members: np
         going = going[~over & (np.abs(distance[going] - low) > 1e-10 * d) & (failed[going] < _MOST_FAILED_SOLVES)]
     # Lost on the way out: the nearest value known to be rejected, if there is one, errs on the safe side.
     lost = np.isnan(result) & ((reached > 0) | (outside < np.inf))
+    for place, edges in range_edges(coordinates):
+        if coordinates.space.free[place] == quantity.parameter:  # followed right up to the end of its own range
+            for edge in edges:
+                at_edge = lost & (np.abs(centre + side * reached - edge) < 0.01)
+                outside = np.where(at_edge, np.abs(np.round(edge) - centre), outside)
     return ProfilePoints(np.where(lost, centre + side * outside, result), latest_x)
 
 

@@ -263,3 +263,21 @@ def test_given_starts_show_where_a_formula_is_a_distribution():
     data = lt.simulate(lt.Model("weibull"), {"shape": 2, "scale": 1}, TYPE_II)
     fit = lt.fit(data, lt.Model(lt.Formula(text, start={"a": 502})))
     assert fit.loglik == pytest.approx(lt.fit(data, lt.Model("weibull")).loglik, abs=1e-6)
+
+
+def test_a_profile_goes_on_along_the_edge_of_a_weights_range():
+    model = lt.Model(lt.Formula(cdf="(1+lam)*(1-exp(-t/s))-lam*(1-exp(-t/s))^2", real=["lam"]))
+    data = lt.simulate(model, {"lam": -0.7, "s": 1}, lt.schemes.Complete(60), seed=7)
+    lam, s = np.linspace(-1, 1, 201)[:, None], np.linspace(0.4, 4, 1801)
+    loglik = sum(
+        np.log((1 - lam + 2 * lam * np.exp(-t / s)) / s) - t / s for t in np.repeat(data.lower, data.count.astype(int))
+    )
+    allowed, fit = loglik > loglik.max() - 3.8415 / 2, lt.fit(data, model)
+    failed = 1 - np.exp(-1 / s)
+    for target, values in (
+        ("lam", lam + 0 * s),
+        ("s", s + 0 * lam),
+        (lt.Reliability(1), (1 - failed) * (1 - lam * failed)),
+    ):
+        found = fit.interval(target)
+        assert [found.lower, found.upper] == pytest.approx([values[allowed].min(), values[allowed].max()], abs=0.011)
