@@ -34,7 +34,8 @@ def ask_conditions(work: Work, relation: LifeStress) -> Work:
                 n: widgets.number_input(labels[n], f"stress.{role}.{n}", levels[n], help, width=230) for n in levels
             }
             if typed != levels:
-                results.keep(stress.StressChoices, **{role: typed})
+                under = {"use": dict(relation.use)} if role == "service" else {}
+                results.keep(stress.StressChoices, **{role: typed}, **under)
     return results.present_work()
 
 

@@ -132,7 +132,7 @@ def acceleration_notes(data: LifeData, maxima: Maxima) -> Iterator[str]:
         if lower <= 1 <= upper:
             yield (
                 f"The {name}'s 95% interval, {figure(lower)} to {figure(upper)}, covers 1: the data does not show "
-                f"that the raised stress changes life."
+                f"that the raised stress changes life{' in that mode' * (name != 'factor')}."
             )
     if isinstance(space.stress, LifeStress):
         for name in (name for name in space.stress_names if estimates.get(name, 0) < 0):

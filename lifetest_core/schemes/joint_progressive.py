@@ -14,7 +14,7 @@ from lifetest_core.models.life import Life
 from lifetest_core.progress import pulse
 from lifetest_core.schemes.joint import Joint
 from lifetest_core.schemes.progressive import Progressive
-from lifetest_core.schemes.removals import UNLISTED, at_risk_before, listed_removals, parse, shorthand
+from lifetest_core.schemes.removals import UNLISTED, at_risk_before, explained, listed_removals, parse
 from lifetest_core.schemes.scheme import NEVER, Rows, ordered_hazards, spacings
 
 _CELLS = 400_000  # lifetimes held at once
@@ -113,4 +113,4 @@ class JointProgressive(Joint):
         return records
 
     def describe(self) -> str:
-        return f"{self._units}, removals {shorthand(parse(self.removals))}, {self.rule.format(m=len(self.removals))}"
+        return f"{self._units}, removals {explained(parse(self.removals))}, {self.rule.format(m=len(self.removals))}"

@@ -19,6 +19,11 @@ _WORDS = {
 }  # fmt: skip
 _ESCAPES = {sign: f"\\{word}{{}}" for sign, word in _WORDS.items()} | {sign: f"\\{sign}" for sign in "&%$#_{}"}
 _ESCAPES |= {sign: f"{{{sign}}}" for sign in "[]*"}  # after a row's end they would be taken for its options
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon"
+_GREEK += " phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+_ESCAPES |= {
+    sign: f"$\\{name}$" for sign, name in zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True)
+}
 _DAGGER = r"$\dagger$"
 _PACKAGES = (
     r"% Needs \usepackage[T1]{fontenc} and \usepackage{booktabs,longtable}, and two runs to line up the columns."

@@ -53,7 +53,10 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(args: argparse.Namespace) -> None:
     tails(args.level, "both")
     data = plan_options.planned(read_options.data_of(args), args)
-    fit = lt.fit(data, model_options.model_of(args, data))
+    try:
+        fit = lt.fit(data, model_options.model_of(args, data))
+    except lt.NoEstimateError as error:
+        raise lt.NoEstimateError(f"{error}{' `lifetest report` gives that bound.' * (not data.failures)}") from None
     space = ParameterSpace.of(fit.model, data)
     notes = [*data.notes, *use_level_notes(data, space)]
     parameters = {
@@ -62,6 +65,8 @@ def run(args: argparse.Namespace) -> None:
     }
     labelled = {quantity_of(space, target).label: target for target in _targets(fit, args)}
     cautions = _cautions(fit, list(labelled.values()), args)
+    if "pooled" in cautions.values():
+        notes.append("To model the stress, give --use and --relation. To fit each group, give --stress groups.")
     targets = {label: _result(fit, label, target, args, notes) for label, target in labelled.items()}
     results = {
         "units": data.units,

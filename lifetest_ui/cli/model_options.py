@@ -15,7 +15,7 @@ from lifetest_core.models.populations import Defective, Mixture, Modes, Threshol
 from lifetest_core.models.stress_models import EFFECTS, ConstantStress, Groups, StepStress, Stress
 from lifetest_ui.cli import formula_options
 
-# Each stress model's options. Giving the first of them chooses that model.
+# Each stress model's options. Giving one that no other has chooses that model.
 _OPTIONS = {
     "none": (),
     "groups": ("shared",),
@@ -42,7 +42,7 @@ def add_to(parser: argparse.ArgumentParser) -> None:
         "--relation",
         action="append",
         metavar="NAME=RELATION",
-        help=f"life: {', '.join(RELATIONS)}; one for each stress",
+        help=f"life: {', '.join(RELATIONS)}; one for each stress (default: arrhenius, for one temperature)",
     )
     add("--use", action="append", metavar="NAME=LEVEL", help="life: the use level; one for each stress")
     add("--step", action="append", metavar="START:LEVEL[,LEVEL]", help="life: one step of a profile, from time 0 on")
@@ -52,9 +52,14 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     formula_options.add_to(parser)
 
 
+def are_given(args: argparse.Namespace) -> bool:
+    add_to(parser := argparse.ArgumentParser())
+    return any(getattr(args, name) != usual for name, usual in vars(parser.parse_args([])).items())
+
+
 def model_of(args: argparse.Namespace, data: LifeData) -> Model:
     given = [name for name in dict.fromkeys(sum(_OPTIONS.values(), ())) if getattr(args, name) is not None]
-    kind = args.stress or next((kind for kind, own in _OPTIONS.items() if own and own[0] in given), "none")
+    kind = args.stress or next((kind for kind, own in _OPTIONS.items() if set(own) & set(given) - {"effect"}), "none")
     if stray := [f"--{name.replace('_', '-')}" for name in given if name not in _OPTIONS[kind]]:
         raise DataError(f"The stress model '{kind}' has no use for {listed(stray)}. Choose another with --stress.")
     fixed = {name: _number("--fix", value) for name, value in _pairs("--fix", args.fix, None).items()}
@@ -87,11 +92,11 @@ def _stress(kind: str, args: argparse.Namespace, data: LifeData) -> Stress | Non
 
 
 def _life_stress(args: argparse.Namespace, data: LifeData) -> LifeStress:
-    if not args.relation or not args.use:
+    told = [f"{name}=arrhenius" for name in data.stresses if len(data.stresses) == 1 and header_scale([name])]
+    if not (args.relation or told) or not args.use:
         raise DataError("A life-stress model needs --relation and --use, as in --relation arrhenius --use 40.")
-    relations = _pairs(
-        "--relation", args.relation, None if len(data.stresses) > 1 else next(iter(data.stresses), "stress")
-    )
+    column = None if len(data.stresses) > 1 else next(iter(data.stresses), "stress")
+    relations = _pairs("--relation", args.relation or told, column)
     only = next(iter(relations)) if len(relations) == 1 else None
     use = {name: _number("--use", level) for name, level in _pairs("--use", args.use, only).items()}
     steps = [_step(text, list(relations)) for text in args.step] if args.step else None

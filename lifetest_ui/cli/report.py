@@ -75,9 +75,11 @@ def _saved(args: argparse.Namespace) -> Analysis:
 
 def _of_data(args: argparse.Namespace) -> Analysis:
     from lifetest_core.analysis.analysis import Analysis, Settings
-    from lifetest_ui.first_model import fresh_settings
+    from lifetest_ui.first_model import first_analysis, fresh_settings
 
     data, name = read_options.data_of(args), "" if args.file == "-" else Path(args.file).stem
+    if not model_options.are_given(args):
+        return first_analysis(data, name, Settings())
     return Analysis(data, model_options.model_of(args, data), name, settings=fresh_settings(Settings()))
 
 

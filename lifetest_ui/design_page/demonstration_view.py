@@ -88,6 +88,8 @@ def show_view(finished: bool) -> None:
         chosen = replace(chosen, mission=time, duration=time, mtbf=widgets.rounded(5 * time))
     left, right = st.columns([2, 3], gap="medium")
     with left, st.container(border=True):
+        if finished:
+            st.caption("Type in how your test went. These figures are not taken from the loaded data.")
         chosen = _inputs(chosen, analysis.source.unit, finished)
     results.keep(DemonstrationChoices, **vars(chosen))
     with head, frame.section():

@@ -71,6 +71,7 @@ def panel(column: DeltaGenerator) -> DeltaGenerator:
 def _adopt(trial: PlannedTest, source: str, simulated: str = "") -> PlannedTest:
     """`source` says where the values come from. `simulated` is the digest of the data whose truth they are."""
     kept_designs.adopt(trial, life=first_design.median_life(trial), source=source, simulated=simulated)
+    kept_designs.keep(fitted=kept_designs.analysis_digest())
     if isinstance(trial.model.family, Defective):  # a later B-life may never be reached
         ever = min((share for name, share in trial.truth.items() if name.startswith("share")), default=1.0)
         if kept_designs.number("share", state.current().settings.share) > ever / 2:
@@ -88,10 +89,13 @@ def _opening() -> PlannedTest:
 
 
 def _present() -> PlannedTest:
-    """Values that were a simulation's truth, and have not been changed, follow that simulation's sliders."""
+    """Unchanged values follow the simulation whose truth they were, and an untouched design follows the fit."""
     simulated = kept_designs.word("source") and kept_designs.word("simulated")
     stale = simulated and simulated != state.current().source.digest and state.origin() == "simulation"
-    return (None if stale else kept_designs.trial()) or _opening()
+    untouched = kept_designs.trial() == kept_designs.trial("opening")
+    if stale or not (trial := kept_designs.trial()) or (untouched and kept_designs.is_of_an_earlier_fit()):
+        kept_designs.keep(opening=(trial := _opening()))
+    return trial
 
 
 def planned_test_input(unit: str) -> PlannedTest:

@@ -13,7 +13,7 @@ from lifetest_core.design.expected.expectations import Expectations
 from lifetest_core.design.expected.precision_criteria import precision_factor
 from lifetest_core.design.planned_test import PlannedTest, experiment_of, plan_of, schemes_of
 from lifetest_core.errors import NoEstimateError
-from lifetest_core.formatting import counted, figure, percent, with_unit
+from lifetest_core.formatting import counted, figure, listed, percent, with_unit
 from lifetest_core.models.stress_models import Groups
 from lifetest_core.models.targets import Quantile
 from lifetest_core.schemes.joint import Joint
@@ -73,12 +73,15 @@ def lead(brief: Brief, expected: Expectations) -> None:
     life, factor = float(point.value), float(precision_factor(expected.error(brief.target), brief.level))
     show.answer(f"Testing {units} for {lasts} should give the {name} within a factor of {factor_words(factor)}.")
     source = kept_designs.word("source")
-    basis = f"the fit to {source}" if source else "your planning values"
+    which = "an earlier" if kept_designs.is_of_an_earlier_fit() else "the"
+    basis = f"{which} fit to {source}" if source else "your planning values"
     basis = "the truth behind the simulated data" if source and kept_designs.word("simulated") else basis
     ends = f"{figure(life / factor)} to {with_unit(figure(life * factor), brief.unit)}"
     interval = f", and its {percent(brief.level)} interval would run from about {ends}" * (factor < HOPELESS)
     doubt = " These are large-sample figures, and rough with so few failures." * bool(expected.cautions)
     show.caption(f"By {basis}, the {name} is {with_unit(figure(life), brief.unit)}{interval}.{doubt}")
+    if fixed := brief.trial.model.fixed:
+        show.caption(f"That takes {listed(fixed)} as known. A test that must estimate it will be less precise.")
 
 
 def actions(brief: Brief) -> None:

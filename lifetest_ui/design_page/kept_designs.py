@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
 from typing import Any, NamedTuple
 
 from lifetest_core.design.planned_test import PlannedTest, experiment_of
 from lifetest_core.errors import DataError
 from lifetest_core.models.targets import Quantile
+from lifetest_core.saving.model_encoding import python_source
 from lifetest_ui.editors import widgets
 from lifetest_ui.visitor import state
 
@@ -55,6 +57,17 @@ def adopt(new: PlannedTest, **others: Any) -> None:
     """Replace the design, and have every input follow. Call it from a callback, or rerun after it."""
     keep(trial=new, shape=new, **others)
     widgets.forget(TEST_KEYS)
+
+
+def analysis_digest() -> str:
+    """Of what a fit rests on."""
+    analysis = state.current()
+    described = [analysis.source.digest, python_source(analysis.plan), python_source(analysis.model)]
+    return hashlib.sha256(repr(described).encode()).hexdigest()
+
+
+def is_of_an_earlier_fit() -> bool:
+    return bool(word("source")) and not word("simulated") and word("fitted") != analysis_digest()
 
 
 def pins() -> dict[str, PlannedTest]:

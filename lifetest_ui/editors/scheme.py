@@ -107,7 +107,8 @@ def _sets_input(key: str, held: dict[str, Any], start: Start, scope: Scope) -> d
     # The units stay as they were, unless the data lists only failures, each of which stands for a set.
     only_failures = not scope.planned and start.r == start.n
     sets = start.n if only_failures else max(round(start.n / (size if scope.designing else held.get("size", size))), 1)
-    usual = start._replace(n=sets, r=start.r if "size" in held else max(round(start.r * sets / start.n), 1))
+    keeps_failures = "size" in held or not scope.planned
+    usual = start._replace(n=sets, r=start.r if keeps_failures else max(round(start.r * sets / start.n), 1))
 
     def sets_input() -> int:
         help = "How many sets start the test."

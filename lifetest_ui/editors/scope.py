@@ -105,7 +105,7 @@ def numbers_in(text: str, what: str) -> tuple[float, ...]:
     except ValueError:
         numbers = ()
     if not numbers or not all(map(math.isfinite, numbers)):
-        raise DataError(f"Write {what} as numbers with commas between them, as in 100, 250.5, 500.")
+        raise DataError(f"Write {what} as numbers with commas between them, as in 5, 12.5, 50.")
     return numbers
 
 

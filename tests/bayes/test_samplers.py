@@ -94,7 +94,9 @@ def test_a_sampler_finds_the_known_posterior(case, method):
 
 def test_the_harness_fails_a_sampler_with_a_wrong_jacobian(method, monkeypatch):
     right = Likelihood.values
-    monkeypatch.setattr(Likelihood, "values", lambda self, w, **options: right(self, w, **options) - w[..., 0])
+    monkeypatch.setattr(
+        Likelihood, "values", lambda self, w, *more, **named: right(self, w, *more, **named) - w[..., 0]
+    )
     assert worst_error("one parameter", method) > 6
 
 

@@ -4,7 +4,7 @@ from python_calamine import CalamineWorkbook
 
 import lifetest_core as lt
 from lifetest_core.analysis.saved_analysis import to_json
-from lifetest_core.reading import to_csv
+from lifetest_core.reading import LAYOUTS, to_csv
 from lifetest_ui.cli.main_command import main
 
 
@@ -65,3 +65,12 @@ def test_a_refusal_names_its_cause_and_writes_nothing(arguments, reason, tmp_pat
     assert main(["report", *arguments]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert reason in line and {file.name: file.read_text() for file in tmp_path.iterdir()} == files
+
+
+def test_without_options_a_file_gets_the_dashboards_model_and_returns_reach_the_first_page(tmp_path):
+    rows = [f"{kelvin},{(410 - kelvin) * step}" for kelvin in (358, 378, 398) for step in (5, 8, 9, 12, 14)]
+    (tmp_path / "hot.csv").write_text("\n".join(["Temperature (K),hours", *rows]))
+    (tmp_path / "returns.csv").write_text(LAYOUTS["returns"][1])
+    for name, words in (("hot", "Arrhenius"), ("returns", "returns in the next 12 months")):
+        assert main(["report", str(tmp_path / f"{name}.csv"), "--method", "profile", "--sections", "summary"]) == 0
+        assert words in text_of(tmp_path / f"{name}.html")

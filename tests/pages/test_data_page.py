@@ -208,6 +208,8 @@ def test_simulation_starts_when_asked_and_then_follows_the_sliders():
     analysis = visitor.analysis
     assert analysis.known_truth["shape"] == 3 and analysis.data.units == 55
     assert analysis.data.digest == lt.simulate(analysis.model, analysis.truth, analysis.data.plan, seed=4).digest
+    reloaded = Visitor("Data", analysis).set("Data source", "Simulate")
+    assert [reloaded.widget(label).value for label in ("shape", "Units", "Seed")] == [3, 55, 4]
 
 
 def test_awkward_group_names_stay_text():

@@ -198,3 +198,15 @@ def test_awkward_group_names_stay_text():
     assert visitor.tables[1]["Where"].tolist() == AWKWARD_NAMES
     visitor.set("Of group", "<b>x</b>").set("View", "Optimise")
     assert "the B10 life of <b>x</b> within" in visitor.text and not visitor.errors
+
+
+def test_an_untouched_design_follows_the_fit_and_a_changed_one_says_that_it_does_not():
+    visitor = Visitor("Design").go_to("Data").set("Life distribution", "lognormal").go_to("Design")
+    assert trial_of(visitor).model.family == "lognormal" and "By the fit to" in visitor.text
+    visitor.set("Units", 40).go_to("Data").set("Life distribution", "weibull").go_to("Design")
+    assert trial_of(visitor).model.family == "lognormal" and "By an earlier fit to" in visitor.text
+    assert "By the fit to" in press(visitor, "from_fit").text
+
+
+def test_a_threshold_is_said_to_be_taken_as_known():
+    assert "takes threshold as known" in Visitor("Design", "threshold").text

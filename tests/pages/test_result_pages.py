@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from page_support import AWKWARD_NAMES, Visitor
@@ -186,3 +188,12 @@ def test_names_from_a_file_are_never_markup():
     )
     assert list(table_with(visitor, "Parameter").index[1:]) == list(truth)[1:]
     assert visitor.set("Results for", "<b>x</b>").app.markdown[0].value.startswith(r"#### \<b\>x\</b\>")
+
+
+def test_the_level_in_service_lapses_with_the_use_level():
+    visitor = Visitor("Stress", quick("motorettes"))
+    (name,) = visitor.analysis.model.stress.use
+    assert "The level in service, 100" in visitor.set(f"stress.service.{name}", 100.0).text
+    model = visitor.analysis.model
+    moved = replace(model, stress=replace(model.stress, use={name: 110.0}))
+    assert Visitor("Stress", visitor.analysis.updated(model=moved)).widget(f"stress.service.{name}").value == 110

@@ -79,6 +79,7 @@ def test_latex_escapes_every_special_sign(awkward):
     written += [r"it\textquotesingle{}s \textquotedbl{}q\textquotedbl{}"]
     assert all(f"scale{{[}}{name}{{]}}" in awkward.to_latex() for name in written)
     assert escaped("\\input{x}\n\n--") == r"\textbackslash{}input\{x\} -{}-"
+    assert escaped("λ[Ω]") == r"$\lambda${[}$\Omega${]}"
 
 
 def has_latex():

@@ -95,7 +95,7 @@ class FormulaFamily(Family):
         ends = zip(("above", "below"), support.ends(list(working)), support.movers, strict=True)
         if limits := listed(f"{side} {plain(np.exp(end))}" for side, end, by in ends if end is not None and not by):
             self.unit_note = f"{subject} allows only lives {limits}, so this fit changes with the time unit."
-            reasons.append(f"{subject} allows only lives {limits}: check that all the times are.")
+            reasons.append(f"{subject} allows only lives {limits}: check that all times are, with any acceleration.")
         elif not unit_free:
             self.unit_note = f"{subject} has no scale parameter, so this fit changes with the time unit."
             reasons.append(f"{subject} has no scale parameter, so it may suit the times only in another unit.")

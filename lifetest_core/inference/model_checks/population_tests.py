@@ -82,7 +82,7 @@ def _highest_peaks(likelihood: Likelihood) -> np.ndarray:
 
 def _simulated_p_value(one: Fit, wider: Fit, statistic: float, replicates: int, seed: int) -> tuple[float, int]:
     """From resamples of the one population, with how many were needed."""
-    coordinates, as_high = maxima_of(wider).likelihood.coordinates, []
+    coordinates, as_high = maxima_of(wider).likelihood.coordinates, list[bool]()
     for batch in resamples_of(one, replicates, seed).batches():
         fitted = np.flatnonzero(batch.found)
         for members in (fitted[start : start + _AT_A_TIME] for start in range(0, len(fitted), _AT_A_TIME)):

@@ -176,7 +176,7 @@ def papers(work: Work, fits: Sequence[Fit], name: str = "paper") -> Iterator[Blo
         figures[f"{title} {name}"] = work.run("Drawing", probability, one, level, **options)
     yield Charts(figures)
     yield Caption(
-        f"Each family is a straight line on its own paper. Points that bend away from the line speak against it. "
+        f"Points that bend away from the line speak against the model. "
         f"Shaded: pointwise {percent(level)} confidence bands for the line, not for the points."
     )
 

@@ -56,9 +56,10 @@ def sentences(data: LifeData, model: Model) -> list[str]:
 
 def in_brief(data: LifeData) -> str:
     """The counts, and how far the data reaches."""
+    longest = float(f"{data.last_seen.max():.6g}")
     by_mode = listed(f"{mode} {count:,}" for mode, count in data.failures_by_mode().items())
     return (
-        f"{data.summary()}. The longest time seen is {with_unit(plain(float(data.last_seen.max())), data.unit)}."
+        f"{data.summary()}. The longest time seen is {with_unit(plain(longest), data.unit)}."
         + f" Failures by mode: {by_mode}." * (0 < len(data.modes) <= _MOST_MODES_NAMED)
     )
 

@@ -60,7 +60,7 @@ def side_by_side(work: Work) -> Iterator[Block]:
 def covariance(work: Work) -> Iterator[Block]:
     matrix = work.fit.covariance
     errors = np.sqrt(np.diag(matrix))
-    for title, values in (("Covariance", matrix), ("Correlation", matrix / np.outer(errors, errors))):
+    for title, values in (("Covariance", matrix), ("Correlation", (matrix / np.outer(errors, errors)).round(12))):
         yield Heading(title)
         yield Table(title, values.reset_index(names="Of the estimates"))
     yield Caption("From the observed information. There is none where the maximum lies on the edge of the valid range.")

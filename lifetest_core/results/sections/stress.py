@@ -25,11 +25,15 @@ _SLOPE_NAMES = {"arrhenius": "activation energy", "eyring": "activation energy",
 
 @dataclass(frozen=True)
 class StressChoices(Choices):
-    """Two conditions as levels by name: use conditions, and the highest tested, by default."""
+    """Two conditions as levels by name: use conditions, and the highest tested, by default.
+
+    `service` lapses when the model's use level is no longer the `use` that it was chosen under.
+    """
 
     page = "Stress"
     service: dict[str, float] = field(default_factory=dict)
     test: dict[str, float] = field(default_factory=dict)
+    use: dict[str, float] = field(default_factory=dict)
 
 
 def applies(work: Work) -> bool:
@@ -45,9 +49,10 @@ def tested_range(work: Work, stress: LifeStress, name: str) -> tuple[float, floa
 def two_conditions(work: Work, stress: LifeStress) -> tuple[dict[str, float], dict[str, float]]:
     """The condition in service, and the one that is compared with it."""
     chosen, highest = work.choices(StressChoices), {name: tested_range(work, stress, name)[1] for name in stress.use}
+    in_service = chosen.service if chosen.use in ({}, dict(stress.use)) else {}
     service, test = (
         {name: kept[name] if isinstance(kept.get(name), Real) else level for name, level in default.items()}
-        for kept, default in ((chosen.service, stress.use), (chosen.test, highest))
+        for kept, default in ((in_service, stress.use), (chosen.test, highest))
     )
     return service, test
 
@@ -121,8 +126,9 @@ def figures(work: Work) -> Iterator[Block]:
     notes = interval_tables.remarks(found)
     if isinstance(stress, LifeStress) and (service := two_conditions(work, stress)[0]) != stress.use:
         moved = ParameterSpace.of(replace(work.model, stress=replace(stress, use=service)), work.data)
+        said = set(use_level_notes(work.data, work.space))
         notes += [
-            note for note in use_level_notes(work.data, moved) if note not in use_level_notes(work.data, work.space)
+            n.replace("use level", "level in service") for n in use_level_notes(work.data, moved) if n not in said
         ]
     yield Notes(notes)
 

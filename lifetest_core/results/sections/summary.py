@@ -11,8 +11,8 @@ from lifetest_core.formatting import figure
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.targets import Quantile, Target
 from lifetest_core.results import interval_tables
-from lifetest_core.results.blocks import Block, Caption, Facts, Notes, Table, frame_of
-from lifetest_core.results.sections import cautions, data, fit
+from lifetest_core.results.blocks import Block, Caption, Charts, Facts, Notes, Table, frame_of
+from lifetest_core.results.sections import cautions, data, fit, warranty
 from lifetest_core.results.shared_results import Work
 
 _MOST_ESTIMATES = 8
@@ -70,7 +70,13 @@ def answer_notes(work: Work) -> Iterator[Block]:
         yield Notes(interval_tables.remarks([life]))
 
 
-HEADLINE = (fit.answer, fit.without_estimate, fit.moved_share, cautions.of_fit)
+def forecast(work: Work) -> Iterator[Block]:
+    """In words, where returns are what the analysis is about."""
+    if warranty.applies(work) and warranty.worked_on(work) and not work.no_estimate:
+        yield from (block for block in warranty.returns(work) if not isinstance(block, Charts | Table))
+
+
+HEADLINE = (fit.answer, fit.without_estimate, fit.moved_share, cautions.of_fit, forecast)
 PARTS = (*HEADLINE, answer_notes, cautions.use_level, facts, each_mode, fit.paper)
 
 

@@ -129,7 +129,7 @@ def returns(work: Work) -> Iterator[Block]:
     span = with_unit(plain(horizon), work.data.unit.removesuffix("s" * (horizon == 1)))
     answer = "Expect about {} {noun} in the next {span}; {level} bounds {} to {}."
     answer = answer.format(
-        *map(_amount, ends), noun=noun, span=span if work.data.unit else f"{span} of time", level=level
+        *map(_amount, ends), noun=noun, span=span if work.data.unit else f"{span} time units", level=level
     )
     if chosen.cost:
         answer += " They cost about {} ({} to {}).".format(*(_money(float(f"{end * chosen.cost:.3g}")) for end in ends))
