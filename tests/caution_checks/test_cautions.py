@@ -82,6 +82,14 @@ def test_few_failures_depend_on_the_method():
     assert "few_failures" not in found(fit, B10)
 
 
+@pytest.mark.parametrize(("failures", "warned"), [(9, True), (10, False)])
+def test_calibration_is_doubted_with_few_failures_beside_a_boundary(failures, warned):
+    fit = lt.fit(sample(lt.schemes.TypeII(20, failures)), lt.Model("linear_exponential"))
+    caution = found(fit, B10).get("few_failures")
+    assert bool(caution) == warned
+    assert not warned or (caution.remedy is None and "a and b" in caution.text)
+
+
 @pytest.mark.parametrize(("z", "conflict"), [(2.4, False), (2.8, True)])
 @pytest.mark.parametrize("sd", [0.01, 0.2, 3])
 def test_prior_conflict_is_the_prior_predictive_test_of_a_normal_mean(sd, z, conflict):

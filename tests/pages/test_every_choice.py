@@ -93,7 +93,7 @@ def test_every_family_stress_model_and_scheme(seed, family, stress, scheme):
     stress, arms, effects = stress
     plan = scheme if arms == [None] or len(scheme.sizes) > 1 else dict.fromkeys(arms, scheme)
     data = lt.simulate(lt.Model("loglogistic", stress), {"shape": 2.5, "scale": 0.9} | effects, plan, seed)
-    method = "auto" if seed % 3 == 0 else "profile"  # calibrating every limit of every case would take minutes
+    method = ("auto", "profile", "log_wald")[seed % 3]  # calibrating every limit of every case would take minutes
     visitor = visit_everything(Analysis(data, lt.Model(family, stress)).updated(method=method))
     assert visitor.analysis.model == lt.Model(family, stress)
 
