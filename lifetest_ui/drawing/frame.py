@@ -114,7 +114,7 @@ def page(name: str) -> Iterator[Analysis]:
     if tab.page != name:
         tab.autosave.copied = False  # it was said on the page where it happened
     analysis, standing = state.current(), (tab.autosave.key, tab.autosave.trouble)
-    places = _follow_analysis(_Places(navigation, st.sidebar.container(border=True), heading, heading))
+    places = _follow_analysis(_Places(navigation, None, st.sidebar.container(border=True), heading, heading))
     unloaded.show_notice()
     with state.on_page(name), section():
         yield analysis
@@ -166,6 +166,7 @@ def go_to(name: str) -> None:
 
 class _Places(NamedTuple):
     links: dict[str, DeltaGenerator]
+    query: dict[str, str] | None  # that the links carry
     summary: DeltaGenerator
     label: DeltaGenerator
     warning: DeltaGenerator
@@ -174,9 +175,10 @@ class _Places(NamedTuple):
 def _follow_analysis(places: _Places) -> _Places:
     """Draw what depends on the analysis. Drawing on the places that this gives replaces it, with no flicker."""
     address.publish()
-    label, warning = notices.example_label(), show.escaped(notices.warning())
+    label, warning, query = notices.example_label(), show.escaped(notices.warning()), address.query()
     return _Places(
-        {name: _link(place, name) for name, place in places.links.items()},
+        places.links if query == places.query else {name: _link(place, name) for name, place in places.links.items()},
+        query,
         places.summary.caption(_summary(state.current())),
         places.label.markdown(label) if label else places.label.empty(),
         places.warning.warning(warning, icon=":material/warning:") if warning else places.warning.empty(),

@@ -29,3 +29,10 @@ def test_a_slow_section_waits_until_it_is_asked_for(monkeypatch):
     assert not calls
     visitor.app.session_state["inside"] = True
     assert "Lower 95%" in visitor.run().tables[0] and len(calls) == 1
+
+
+def test_a_remedy_that_the_life_and_the_forecast_share_is_offered_once():
+    visitor = Visitor("Report", examples.load("warranty_returns"))
+    remedies = [button.label for button in visitor.app.button if (button.key or "").startswith("remedy")]
+    assert not visitor.errors and "Expect about" in visitor.text
+    assert remedies.count("Use the Linear exponential family") == 1

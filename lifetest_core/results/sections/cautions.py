@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 from lifetest_core.bayes.posterior import Posterior
 from lifetest_core.caution_checks.caution import Case, Caution
@@ -28,6 +29,14 @@ def about(work: Work, target: Target | None, *results: Fit | Posterior, without:
         kinds = [kind for kind in kinds if kind not in {caution.kind for caution in cautions}]
         found, pending = [*found, *cautions], pending or unfinished
     return Cautions(tuple(found), "" if target is None else work.title(target), pending)
+
+
+def beyond(block: Cautions, said: Sequence[Caution]) -> Cautions:
+    """Without the words and the remedies that stand higher on the page."""
+    texts, offered = {one.text for one in said}, {one.remedy.label for one in said if one.remedy}
+    new = (one for one in block.found if one.text not in texts)
+    found = [replace(one, remedy=None) if one.remedy and one.remedy.label in offered else one for one in new]
+    return replace(block, found=found)
 
 
 def of_fit(work: Work) -> Iterator[Block]:

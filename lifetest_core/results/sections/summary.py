@@ -11,7 +11,7 @@ from lifetest_core.formatting import figure
 from lifetest_core.models.life_stress_relations import LifeStress
 from lifetest_core.models.targets import Quantile, Target
 from lifetest_core.results import interval_tables
-from lifetest_core.results.blocks import Block, Caption, Charts, Facts, Notes, Table, frame_of
+from lifetest_core.results.blocks import Block, Caption, Cautions, Charts, Facts, Notes, Table, frame_of
 from lifetest_core.results.sections import cautions, data, fit, warranty
 from lifetest_core.results.shared_results import Work
 
@@ -72,8 +72,14 @@ def answer_notes(work: Work) -> Iterator[Block]:
 
 def forecast(work: Work) -> Iterator[Block]:
     """In words, where returns are what the analysis is about."""
-    if warranty.applies(work) and warranty.worked_on(work) and not work.no_estimate:
-        yield from (block for block in warranty.returns(work) if not isinstance(block, Charts | Table))
+    if not warranty.applies(work) or not warranty.worked_on(work) or work.no_estimate:
+        return
+    said = cautions.about(work, work.b_life, work.fit).found
+    for block in warranty.returns(work):
+        if isinstance(block, Cautions):
+            yield cautions.beyond(block, said)
+        elif not isinstance(block, Charts | Table):
+            yield block
 
 
 HEADLINE = (fit.answer, fit.without_estimate, fit.moved_share, cautions.of_fit, forecast)
