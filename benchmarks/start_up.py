@@ -1,5 +1,6 @@
 """From the command to the first chart in Chromium, beside a bare Streamlit app with one Plotly chart."""
 
+import compileall
 import shutil
 import statistics
 import sys
@@ -13,7 +14,7 @@ from playwright.sync_api import sync_playwright
 from benchmarks._measuring import verdict
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "browser"))
-from browser_support import serving
+from browser_support import ROOT, serving
 
 RUNS, TARGET = 5, 1.5
 _BARE_APP = "import plotly.graph_objects as go, streamlit as st; st.plotly_chart(go.Figure(go.Scatter(y=[1, 3, 2])))"
@@ -35,6 +36,8 @@ def seconds_to_first_chart(browser: Any, command: list[str]) -> float:
 
 
 def main() -> None:
+    for package in ("lifetest_core", "lifetest_ui"):  # as pip does, and has done for Streamlit
+        compileall.compile_dir(ROOT / package, quiet=1)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         commands = ["-m", "lifetest_ui.cli"], ["-c", _BARE_COMMAND]
