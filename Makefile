@@ -1,6 +1,8 @@
 # Each target makes the virtual environment that it needs, from the dependencies in pyproject.toml.
 PYTHON ?= python3
 ARGS ?=
+# The workers fill the cores already, so each keeps to one thread, and one that runs out of tests takes another's.
+PYTEST = OPENBLAS_NUM_THREADS=1 .venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 .PHONY: run test quick check bench
 
@@ -8,11 +10,11 @@ run: .venv/.has-app
 	.venv/bin/python -m lifetest_ui.cli $(ARGS)
 
 test: .venv/.has-dev
-	.venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(PYTEST) $(ARGS)
 
 # The engine and the reader, without the pages, the browser and the long conformance runs.
 quick: .venv/.has-dev
-	.venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 -m "not slow" $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
 
 check: .venv/.has-dev
 	.venv/bin/python -m ruff check .

@@ -115,7 +115,8 @@ class Dashboard:
         handle = self.widget(label, index).get_by_role("slider")
         for _ in range(abs(steps)):
             handle.press("ArrowRight" if steps > 0 else "ArrowLeft")
-        return self.wait_until_idle()
+            self.wait_until_idle()  # a busy browser drops keys that come within milliseconds of each other
+        return self
 
     def upload(self, name, content):
         """Give the Data page a file with this text or these bytes."""

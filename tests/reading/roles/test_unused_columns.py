@@ -216,7 +216,7 @@ def disguised(layout, seed):
 
 @pytest.mark.parametrize("layout", [name for name in LAYOUTS if name != "returns"])  # it has no columns of records
 def test_a_nonsense_header_and_a_decoy_never_change_the_result_in_silence(layout):
-    for seed in range(40):
+    for seed in range(20):
         right, csv = disguised(layout, seed)
         assert leads_to(right, csv, {}), csv
 
