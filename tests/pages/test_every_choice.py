@@ -74,6 +74,7 @@ def visit_everything(analysis):
     ],
     ids=str,
 )
+@pytest.mark.usefixtures("without_slow_results")
 def test_composite_lives_under_stress(family, stress):
     (stress, arms, effects), life = STRESSES[stress], {"shape": 2.5, "scale": 0.9}
     truth = {"shape[a]": 1, "shape[b]": 3, "scale": 1.2} if isinstance(family, lt.Modes) else life | {"share": 0.6}
@@ -89,11 +90,13 @@ def test_the_cases_cover_every_scheme():
 @pytest.mark.parametrize(
     ("seed", "family", "stress", "scheme"), CASES, ids=[f"{c[1]}-{type(c[3]).__name__}" for c in CASES]
 )
-def test_every_family_stress_model_and_scheme(seed, family, stress, scheme):
+def test_every_family_stress_model_and_scheme(seed, family, stress, scheme, request):
     stress, arms, effects = stress
     plan = scheme if arms == [None] or len(scheme.sizes) > 1 else dict.fromkeys(arms, scheme)
     data = lt.simulate(lt.Model("loglogistic", stress), {"shape": 2.5, "scale": 0.9} | effects, plan, seed)
-    method = ("auto", "profile", "log_wald")[seed % 3]  # calibrating every limit of every case would take minutes
+    method = ("auto", "profile", "log_wald")[seed % 3]
+    if method != "auto":  # the calibrated limits and slow checks of every case would take minutes
+        request.getfixturevalue("without_slow_results")
     visitor = visit_everything(Analysis(data, lt.Model(family, stress)).updated(method=method))
     assert visitor.analysis.model == lt.Model(family, stress)
 
