@@ -1,5 +1,6 @@
 """What all tests share."""
 
+import gc
 import sys
 
 import numpy as np
@@ -21,6 +22,16 @@ def store_of_the_suite(tmp_path_factory):
         patch.setenv(options.FOLDER, str(tmp_path_factory.mktemp("store")))
         patch.delenv(options.DAYS, raising=False)
         patch.delenv(options.MEGABYTES, raising=False)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def less_overhead():
+    """Each AppTest would search every installed package for components, of which Lifetest uses none."""
+    gc.freeze()  # and each full collection would walk through all the collected tests
+    with pytest.MonkeyPatch.context() as patch:
+        search = "streamlit.components.v2.manifest_scanner.scan_component_manifests"
+        patch.setattr(search, lambda *_, **__: [])
         yield
 
 

@@ -94,7 +94,7 @@ def test_every_family_stress_model_and_scheme(seed, family, stress, scheme, requ
     stress, arms, effects = stress
     plan = scheme if arms == [None] or len(scheme.sizes) > 1 else dict.fromkeys(arms, scheme)
     data = lt.simulate(lt.Model("loglogistic", stress), {"shape": 2.5, "scale": 0.9} | effects, plan, seed)
-    method = ("auto", "profile", "log_wald")[seed % 3]
+    method = ("auto", "wald", "log_wald", "profile", "profile", "profile")[seed % 6]
     if method != "auto":  # the calibrated limits and slow checks of every case would take minutes
         request.getfixturevalue("without_slow_results")
     visitor = visit_everything(Analysis(data, lt.Model(family, stress)).updated(method=method))
