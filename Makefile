@@ -12,7 +12,7 @@ run: .venv/.has-app
 test: .venv/.has-dev
 	$(PYTEST) $(ARGS)
 
-# The engine and the reader, without the pages, the browser and the long conformance runs.
+# The engine and the reader, without the pages, the browser and the slowest files.
 quick: .venv/.has-dev
 	$(PYTEST) -m "not slow" $(ARGS)
 
