@@ -13,6 +13,7 @@ pytest.register_assert_rewrite("page_support", "browser_support")
 # The folders and files that `make quick` leaves out.
 SLOW = {"analysis", "browser", "editors", "exports", "pages", "store", "studies"}
 SLOW |= {"test_fit_conformance", "test_formula_everywhere", "test_populations", "test_unused_columns"}
+SLOW |= {"test_population_edges"}
 SLOW |= {"test_assessment", "test_bootstrap_intervals", "test_cautions", "test_confidence_intervals"}
 SLOW |= {"test_decisions_and_predictions", "test_families", "test_hard_samples", "test_optima"}
 SLOW |= {"test_priors", "test_random_removals", "test_reading_properties", "test_samplers"}
